@@ -1,0 +1,1 @@
+"""Private: what all methods share (oracle wrapper, bundle, subspaces, statuses)."""

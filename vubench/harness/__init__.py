@@ -1,0 +1,1 @@
+"""Private: configs, the plan of runs, their execution and their store."""

@@ -1,0 +1,1 @@
+"""Private: tables, profiles, figures, the ledger and the HTML report."""

@@ -1,0 +1,1 @@
+"""Private: one file a method. Users reach them through `minimize` and `prox`."""

@@ -1,0 +1,46 @@
+"""The methods of `minimize`. A new method is one file and one line here.
+
+A method's module has a frozen dataclass `Options`, which checks its values when it is built, and
+a function `solve(run, options)` that ends by raising `Stop`.
+"""
+
+from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
+
+from vubench.core.errors import resolve_name
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    summary: str
+    keeps_bounds: bool = False
+    needs_hessian: bool = False
+
+    @property
+    def module(self) -> ModuleType:
+        return import_module(f"vubench.solvers.{self.name.replace('-', '_')}")
+
+
+DEFAULT = "proximal-bundle"
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method("vu", "Mifflin–Sagastizábal, Algorithm 6", needs_hessian=True),
+        Method("vu-qn", "the VU-algorithm with a quasi-Newton U-Hessian"),
+        Method("n1cv2", "N1CV2-style proximal bundle with the reversal update"),
+        Method("variable-metric", "Lemaréchal–Sagastizábal, Algorithms 5, 13 and 19"),
+        Method("proximal-bundle", "proximal bundle with many cuts and proximity control"),
+        Method("bfgs", "BFGS with a weak Wolfe line search"),
+        Method("r-algorithm", "Shor's r-algorithm"),
+        Method("subgradient", "the subgradient method"),
+    )
+}
+
+
+def get_method(name: str | None) -> Method:
+    """The method called `name`; None and "default" mean the default method."""
+    found = resolve_name("method", "default" if name is None else name, [*METHODS, "default"])
+    return METHODS[DEFAULT if found == "default" else found]
