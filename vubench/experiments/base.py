@@ -93,7 +93,7 @@ class Experiment(ABC, Generic[S]):
         """Carry out one task, in a worker."""
 
     @staticmethod
-    def warm_up() -> None:  # noqa: B027
+    def warm_up() -> None:
         """Load compiled code, so that neither `seconds` nor the time-out pays for it."""
 
     def complete(self, runs: Runs) -> Runs:
