@@ -39,7 +39,9 @@ def simplex_qp(G: ArrayLike, c: ArrayLike, *, backend: str = "active-set") -> Ar
     # Scaling by a power of two is exact, and keeps the squares within range.
     _, exponent = math.frexp(max(np.abs(slopes).max(), math.sqrt(np.abs(offsets).max())))
     qp = make_qp(slopes.shape[1], backend)
-    for g, offset in zip(np.ldexp(slopes, -exponent), np.ldexp(offsets, -2 * exponent), strict=True):
+    for g, offset in zip(
+        np.ldexp(slopes, -exponent), np.ldexp(offsets, -2 * exponent), strict=True
+    ):
         qp.add(g, offset)
     qp.solve()
     return qp.t / qp.t.sum()

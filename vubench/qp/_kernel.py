@@ -87,6 +87,7 @@ def solve(
         if entering < 0:
             break
         entries[entering] += 1
+    _normalize(rows, support, k)
     return k, lift
 
 
@@ -151,14 +152,14 @@ def _start(rows: Array, support: Indices, m: int, k: int, scale: float) -> int:
 @kernel
 def _typical_norm(rows: Array, support: Indices, k: int, entering: int) -> float:
     """The lift that suits the support. Weighting by t keeps a huge, slight cut from setting it."""
-    typical = 0.0
-    for j in range(k):
-        i = support[j]
-        typical += rows[UNIT, i] * rows[T, i] * rows[NORM, i]
-    if entering >= 0 and rows[UNIT, entering] > 0:
-        newcomer = rows[NORM, entering]
-        typical = max(typical, 1e-6 * newcomer) if typical > 0 else newcomer
-    return typical if typical > 0 else 1.0
+    typical, smallest = 0.0, math.inf
+    for j in range(k + (entering >= 0)):
+        i = support[j] if j < k else entering
+        norm = rows[UNIT, i] * rows[NORM, i]
+        typical += rows[T, i] * norm
+        if 0 < norm < smallest:
+            smallest = norm
+    return max(typical, smallest) if smallest < math.inf else 1.0
 
 
 @kernel
