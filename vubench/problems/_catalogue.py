@@ -1,0 +1,104 @@
+"""Decorators that enter a problem in the library, with its facts beside its formula."""
+
+import re
+import tomllib
+from collections.abc import Callable
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from vubench.core.protocols import Array, Oracle
+from vubench.problems._formulas import ConvexFormulaMax, Formula, FormulaMax
+from vubench.problems._problem import Kind, Problem
+
+Facts: TypeAlias = dict[str, Any]
+"""Fields of a `Problem`."""
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+_COLLECTIONS = {
+    "2.": "Lukšan and Vlček (2000), problem 2.{}",
+    "3.": "Lukšan and Vlček (2000), problem 3.{}",
+    "S": "Haarala, Miettinen and Mäkelä (2004), problem {}",
+    "HP": "Hare and Planiden, function {} of Table 2",
+    "MS": "Mifflin and Sagastizábal (2005), row {} of Table 1",
+}
+
+
+class Entry(NamedTuple):
+    id: str
+    name: str
+    source: str
+    convex: bool
+    places: dict[str, int]
+    """Its number in each collection that holds it. Applications are in none."""
+    facts: Callable[..., Facts]
+    """Its keyword arguments are the parameters of the problem."""
+
+    def build(self, **parameters: Any) -> Problem:
+        facts = {"x_star": _data()["minimizers"].get(self.id)} | self.facts(**parameters)
+        return Problem(id=self.id, name=self.name, source=self.source, convex=self.convex, **facts)
+
+
+CATALOGUE: dict[str, Entry] = {}
+
+
+@cache
+def _data() -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath("_tables.toml").read_text(encoding="utf-8"))
+
+
+def tables(problem: str, keys: str) -> list[Array]:
+    """The coefficient tables of a problem, for keys such as "A b"."""
+    return [np.array(_data()[problem][key], dtype=float) for key in keys.split()]
+
+
+def minimum(kind: Kind, value: float, at: Any = None, dim_v: int | None = None) -> Facts:
+    """What is known of an optimum. Minimizers with many digits are in the data file instead."""
+    facts: Facts = {"f_star": float(value), "f_star_kind": kind, "dim_v": dim_v}
+    return facts if at is None else facts | {"x_star": at}
+
+
+UNBOUNDED: Facts = {"f_star_kind": "unbounded"}
+
+
+def problem(id: str, name: str, labels: str, *, convex: bool) -> Callable[[_F], _F]:
+    """Enter a function from parameters to facts. `labels` such as "2.1 HP4" cite collections."""
+    places = {key: int(k) for key, k in re.findall(r"([23]\.|[A-Z]+)(\d+)", labels)}
+    source = "; ".join(_COLLECTIONS[key].format(k) for key, k in places.items())
+    return _enter(id, name, source, convex, places)
+
+
+def application(id: str, name: str, source: str) -> Callable[[_F], _F]:
+    """Enter a seeded convex family."""
+    return _enter(id, name, source, True, {})
+
+
+def _enter(
+    id: str, name: str, source: str, convex: bool, places: dict[str, int]
+) -> Callable[[_F], _F]:
+    def enter(facts: _F) -> _F:
+        CATALOGUE[id] = Entry(id, name, source, convex, places, facts)
+        return facts
+
+    return enter
+
+
+def _formula_decorator(oracle: Callable[[Formula, int], Oracle], convex: bool) -> Any:
+    def describe(id: str, name: str, labels: str, x0: Any, optimum: Facts) -> Callable[[_F], _F]:
+        def enter(formula: _F) -> _F:
+            problem(id, name, labels, convex=convex)(
+                lambda: {"oracle": oracle(formula, len(x0)), "x0": x0, **optimum}
+            )
+            return formula
+
+        return enter
+
+    return describe
+
+
+# These take (id, name, labels, x0, optimum) and decorate the formula of the pieces of a maximum.
+convex_max = _formula_decorator(ConvexFormulaMax, convex=True)
+nonconvex_max = _formula_decorator(FormulaMax, convex=False)

@@ -1,0 +1,23 @@
+"""Checks of the parameters of sized and seeded problems."""
+
+from typing import Any
+
+import numpy as np
+
+from vubench.core.arguments import as_count
+from vubench.core.errors import InputError
+
+
+def as_size(name: str, value: Any, least: int, most: int) -> int:
+    """`value` as a whole number from `least` to `most`."""
+    if isinstance(value, int) and value > most:
+        raise InputError(f"{name} must be at most {most:,}, not {value}")
+    size = as_count(name, value, least=least)
+    if size > most:
+        raise InputError(f"{name} must be at most {most:,}, not {value}")
+    return size
+
+
+def random_state(seed: Any) -> np.random.RandomState:
+    """NumPy's legacy generator: its stream is frozen, so a seed means one problem for good."""
+    return np.random.RandomState(as_size("seed", seed, 0, 2**32 - 1))
