@@ -9,15 +9,15 @@ from vubench.qp._base import UNIT, SimplexQP, enlarged
 
 
 class ActiveSetQP(SimplexQP):
-    def __init__(self, n: int, capacity: int = 16) -> None:
-        super().__init__(n, capacity)
-        most = min(capacity, n + 1)
-        self._Q = np.zeros((most, n + 1))
+    def __init__(self, n: int) -> None:
+        super().__init__(n)
+        most = min(len(self._c), n + 1)
+        self._Q = np.zeros((most + 1, n + 1))
         self._R = np.zeros((most, most))
         self._support = np.zeros(most, np.int64)
         self._k = 0  # the size of the support
         self._lift = 0.0  # the constant entry of the factored columns; 0 while they are stale
-        self._measured = 0  # the rows whose norms are known
+        self._measured = 0  # the rows that took part in the last solve, if its solution stands
 
     def add_constraint(self, a: Array, b: float) -> None:
         """Ask that the primal step d = −aggregate/scale satisfy a·d ≤ b, where b ≥ 0."""
@@ -31,11 +31,11 @@ class ActiveSetQP(SimplexQP):
     def keep(self, mask: NDArray[np.bool_]) -> None:
         if mask.shape != (self.size,):
             raise ValueError(f"a mask of shape {mask.shape} for {self.size} cuts")
-        unmeasured = self.size - self._measured
+        unmeasured, k = self.size - self._measured, self._k
         self.size, self._k = _kernel.compact(
             self._G, self._rows, self._Q, self._R, self._support, mask, self._k
         )
-        self._measured = max(self.size - unmeasured, 0)
+        self._measured = max(self.size - unmeasured, 0) if self._k == k else 0
 
     def solve(self, scale: float = 1.0) -> None:
         m = self.size
@@ -51,6 +51,6 @@ class ActiveSetQP(SimplexQP):
         super()._grow(capacity)
         columns = self.aggregate.size + 1
         most = min(capacity, columns)
-        self._Q = enlarged(self._Q, (most, columns))
+        self._Q = enlarged(self._Q, (most + 1, columns))
         self._R = enlarged(self._R, (most, most))
         self._support = enlarged(self._support, (most,))

@@ -7,8 +7,12 @@ from numpy.typing import NDArray
 
 from vubench.core.protocols import Array
 
-# The lines of the array that holds five numbers for each cut.
-C, T, PRODUCT, UNIT, NORM = range(5)
+# The numbers kept for each row of G: c, t, g·aggregate, its coefficient in Σt = 1, ‖g‖, and
+# scale·c at the last solve. Spare places hold t = 0 and the coefficient 1. Four lines of
+# work space follow.
+C, T, PRODUCT, UNIT, NORM, OFFSET, WORK = range(7)
+
+_FIRST_CAPACITY = 64
 
 
 class QPError(ArithmeticError):
@@ -21,11 +25,12 @@ class SimplexQP(ABC):
     The arrays that it hands out are views, valid until the next change.
     """
 
-    def __init__(self, n: int, capacity: int = 16) -> None:
+    def __init__(self, n: int) -> None:
+        capacity = _FIRST_CAPACITY
         self.size = 0
         self.aggregate = np.zeros(n)  # Gᵀt
         self._G = np.empty((capacity, n))
-        self._rows = np.zeros((5, capacity))
+        self._allocate_rows(capacity)
 
     @property
     def G(self) -> Array:
@@ -35,7 +40,7 @@ class SimplexQP(ABC):
     @property
     def c(self) -> Array:
         """The linear term. It may be changed in place."""
-        return self._rows[C, : self.size]
+        return self._c[: self.size]
 
     @property
     def t(self) -> Array:
@@ -48,11 +53,10 @@ class SimplexQP(ABC):
 
     def add(self, g: Array, c: float) -> None:
         m = self.size
-        if m == len(self._G):
+        if m == len(self._c):
             self._grow(2 * m)
         self._G[m] = g
-        rows = self._rows
-        rows[C, m], rows[T, m], rows[UNIT, m] = c, 0.0, 1.0
+        self._c[m] = c
         self.size = m + 1
 
     def set_slopes(self, G: Array) -> None:
@@ -68,7 +72,14 @@ class SimplexQP(ABC):
 
     def _grow(self, capacity: int) -> None:
         self._G = enlarged(self._G, (capacity, self.aggregate.size))
-        self._rows = enlarged(self._rows, (5, capacity))
+        old = self._rows
+        self._allocate_rows(capacity)
+        self._rows[:, : self.size] = old
+
+    def _allocate_rows(self, capacity: int) -> None:
+        self._rows = np.zeros((WORK + 4, capacity))
+        self._rows[UNIT] = 1.0
+        self._c = self._rows[C]
 
 
 def enlarged(array: NDArray, shape: tuple[int, ...]) -> NDArray:

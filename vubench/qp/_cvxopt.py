@@ -5,7 +5,7 @@ from cvxopt import matrix, solvers, spmatrix
 from numpy.typing import NDArray
 
 from vubench.core.protocols import Array
-from vubench.qp._base import QPError, SimplexQP
+from vubench.qp._base import QPError, SimplexQP, T
 
 # The largest duality gap that is accepted, as a share of max‖g‖² + max|c|.
 _ACCEPTED_GAP = 1e-8
@@ -19,6 +19,7 @@ class CvxoptQP(SimplexQP):
         self.size = kept.size
         self._G[: self.size] = self._G[kept]
         self._rows[:, : self.size] = self._rows[:, kept]
+        self._rows[T, self.size :] = 0.0
 
     def solve(self, scale: float = 1.0) -> None:
         # cvxopt's tolerances are absolute, so the data are brought to size 1.

@@ -7,8 +7,8 @@ one level, the other cuts are no lower, and the constraints have h ≥ 0, with e
 The columns (g_i, lift·e_i) of the support are held in a QR factorization. They are linearly
 independent exactly when the slopes are affinely independent. docs/qp.md explains the method.
 
-Arguments that recur: `rows` has a line for each of C, T, PRODUCT, UNIT and NORM, and a column for
-each row of G; `support[:k]` lists the rows in the factorization.
+Arguments that recur: `rows` holds the numbers that `_base` lists, with a column for each row of G;
+`support[:k]` lists the rows in the factorization. Q has a spare last row to work in.
 """
 
 import math
@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vubench.core.protocols import Array
-from vubench.qp._base import NORM, PRODUCT, UNIT, C, T
-from vubench.qp._jit import kernel
+from vubench.qp._base import NORM, OFFSET, PRODUCT, UNIT, WORK, C, T
+from vubench.qp._jit import kernel, lean_kernel
 from vubench.qp._qr import (
     add_rows,
     append_column,
@@ -38,7 +38,7 @@ _LIFT_DRIFT = 100.0  # refactor when the support's slopes and the lift differ by
 _FRUITLESS_ENTRIES = 2  # how often a row may enter while the objective sets no new record
 
 
-@kernel
+@lean_kernel
 def solve(
     G: Array,
     rows: Array,
@@ -54,39 +54,51 @@ def solve(
 ) -> tuple[int, float]:
     """Solve from the current t and return the new (k, lift). A lift of 0 asks for new factors.
 
-    The norms of the rows from `measured` on are not known yet.
+    The rows before `measured` took part in the last solve, whose t and v are still in place.
     """
     n = v.size
-    work = np.empty((3, R.shape[0] + 1))
-    y, z, scratch, column = work[0], work[1], work[2], np.empty(n + 1)
-    entries = np.zeros(m, np.int64)
-    for i in range(measured, m):
-        rows[NORM, i] = math.sqrt(dot(G[i], G[i], n))
-    if not _normalize(rows, support, k):
-        k, lift = _start(rows, support, m, k, scale), 0.0
+    y, z, scratch, entries = rows[WORK], rows[WORK + 1], rows[WORK + 2], rows[WORK + 3, :m]
+    column = Q[-1]
 
-    record, entering = math.inf, -1
+    settled = measured > 0
+    for j in range(k):
+        settled &= rows[OFFSET, support[j]] == scale * rows[C, support[j]]
+    for i in range(m):
+        rows[OFFSET, i], entries[i] = scale * rows[C, i], 0.0
+    for i in range(measured, m):
+        rows[NORM, i], rows[PRODUCT, i] = math.sqrt(dot(G[i], G[i], n)), dot(G[i], v, n)
+    entering = -1
+    if settled:  # t is still optimal on its support
+        entering = _most_violated(rows, support, m, k, v, entries)
+        if entering < 0:
+            return k, lift
+    elif not _normalize(rows, support, k):
+        k, lift = _start(rows, support, m, k), 0.0
+
+    record = math.inf
     for _ in range(50 * (m + 10)):
         wanted = _typical_norm(rows, support, k, entering)
         if not lift / _LIFT_DRIFT < wanted < lift * _LIFT_DRIFT:
             lift = wanted
             k = _refactor(G, rows, Q, R, support, k, lift, column, y, scratch)
         if entering >= 0:
+            entries[entering] += 1
             k = _enter(G, rows, Q, R, support, k, lift, entering, column, y, scratch)
-            k = _descend(G, rows, Q, R, support, k, v, scale, y, z)
-        # Afresh from t, then corrected: the correction removes the cancellation in Gᵀt.
+            k = _descend(G, rows, Q, R, support, k, v, y, z)
+        # v afresh from t. Where Gᵀt cancels, one more Newton step restores its lost digits.
         _aggregate(G, rows, support, k, v)
-        k = _descend(G, rows, Q, R, support, k, v, scale, y, z)
+        _support_products(G, rows, support, k, v)
+        if not _is_level(rows, support, k, v):
+            k = _descend(G, rows, Q, R, support, k, v, y, z)
 
-        objective = 0.5 * dot(v, v, n) + scale * dot(rows[C], rows[T], m)
+        objective = 0.5 * dot(v, v, n) + dot(rows[OFFSET], rows[T], m)
         if objective < record:
             record = objective
             entries[:] = 0
         multiply(G, m, v, rows[PRODUCT])
-        entering = _most_violated(rows, support, m, k, math.sqrt(dot(v, v, n)), scale, entries)
+        entering = _most_violated(rows, support, m, k, v, entries)
         if entering < 0:
             break
-        entries[entering] += 1
     _normalize(rows, support, k)
     return k, lift
 
@@ -116,12 +128,13 @@ def compact(
                 for j in range(rows.shape[0]):
                     rows[j, m] = rows[j, i]
             m += 1
+    rows[T, m : keep.size], rows[UNIT, m : keep.size] = 0.0, 1.0
     for j in range(k):
         support[j] = places[support[j]]
     return m, k
 
 
-@kernel
+@lean_kernel
 def _normalize(rows: Array, support: Indices, k: int) -> bool:
     """Restore eᵀt = 1; false if the support holds no cut."""
     total = 0.0
@@ -129,19 +142,20 @@ def _normalize(rows: Array, support: Indices, k: int) -> bool:
         total += rows[UNIT, support[j]] * rows[T, support[j]]
     if not 0.0 < total < math.inf:
         return False
-    for j in range(k):
-        rows[T, support[j]] /= total
+    if total != 1.0:
+        for j in range(k):
+            rows[T, support[j]] /= total
     return True
 
 
-@kernel
-def _start(rows: Array, support: Indices, m: int, k: int, scale: float) -> int:
+@lean_kernel
+def _start(rows: Array, support: Indices, m: int, k: int) -> int:
     """Put all the weight on the best single cut."""
     for j in range(k):
         rows[T, support[j]] = 0.0
     best, lowest = -1, math.inf
     for i in range(m):
-        objective = 0.5 * rows[NORM, i] ** 2 + scale * rows[C, i]
+        objective = 0.5 * rows[NORM, i] ** 2 + rows[OFFSET, i]
         if rows[UNIT, i] > 0 and (best < 0 or objective < lowest):
             best, lowest = i, objective
     support[0] = best
@@ -149,7 +163,7 @@ def _start(rows: Array, support: Indices, m: int, k: int, scale: float) -> int:
     return 1
 
 
-@kernel
+@lean_kernel
 def _typical_norm(rows: Array, support: Indices, k: int, entering: int) -> float:
     """The lift that suits the support. Weighting by t keeps a huge, slight cut from setting it."""
     typical, smallest = 0.0, math.inf
@@ -162,7 +176,7 @@ def _typical_norm(rows: Array, support: Indices, k: int, entering: int) -> float
     return max(typical, smallest) if smallest < math.inf else 1.0
 
 
-@kernel
+@lean_kernel
 def _try_append(
     G: Array,
     rows: Array,
@@ -188,7 +202,7 @@ def _try_append(
     return True
 
 
-@kernel
+@lean_kernel
 def _refactor(
     G: Array,
     rows: Array,
@@ -214,7 +228,7 @@ def _refactor(
     return kept
 
 
-@kernel
+@lean_kernel
 def _enter(
     G: Array,
     rows: Array,
@@ -249,7 +263,7 @@ def _enter(
     return k
 
 
-@kernel
+@lean_kernel
 def _descend(
     G: Array,
     rows: Array,
@@ -258,31 +272,24 @@ def _descend(
     support: Indices,
     k: int,
     v: Array,
-    scale: float,
     y: Array,
     z: Array,
 ) -> int:
     """Newton steps to the minimizer on the support's affine hull; rows leave as they block."""
     n = v.size
     while k > 1:  # k falls in every pass but the last
-        level = 0.0
+        level = _level(rows, support, k)
         for j in range(k):
-            i = support[j]
-            product = 0.0
-            for p in range(n):
-                product += G[i, p] * v[p]
-            z[j] = product + scale * rows[C, i]
-            level += rows[UNIT, i] * rows[T, i] * z[j]
-        for j in range(k):
-            z[j] = level * rows[UNIT, support[j]] - z[j]
+            z[j] = _shortfall(rows, support[j], level)
         # z = R dt minimizes the objective subject to eᵀdt = 0, that is, to Q[:, n]·z = 0.
         solve_transposed(R, k, z)
         along, length = 0.0, 0.0
         for j in range(k):
             along += Q[j, n] * z[j]
             length += Q[j, n] ** 2
+        along /= length
         for j in range(k):
-            z[j] -= Q[j, n] * along / length
+            z[j] -= Q[j, n] * along
             y[j] = z[j]
         solve_upper(R, k, y)
         step, blocking = _move(rows, support, k, y, 1.0)
@@ -290,10 +297,11 @@ def _descend(
         if blocking < 0:
             break
         k = _leave(rows, Q, R, support, k, blocking)
+        _support_products(G, rows, support, k, v)
     return k
 
 
-@kernel
+@lean_kernel
 def _move(rows: Array, support: Indices, k: int, dt: Array, step: float) -> tuple[float, int]:
     """Move t by at most step·dt. Return the step, and the place of a weight that hit 0 or −1."""
     blocking = -1
@@ -307,7 +315,7 @@ def _move(rows: Array, support: Indices, k: int, dt: Array, step: float) -> tupl
     return step, blocking
 
 
-@kernel
+@lean_kernel
 def _leave(rows: Array, Q: Array, R: Array, support: Indices, k: int, place: int) -> int:
     rows[T, support[place]] = 0.0
     delete_column(Q, R, k, place)
@@ -316,36 +324,71 @@ def _leave(rows: Array, Q: Array, R: Array, support: Indices, k: int, place: int
     return k - 1
 
 
-@kernel
+@lean_kernel
 def _aggregate(G: Array, rows: Array, support: Indices, k: int, v: Array) -> None:
     _normalize(rows, support, k)
     for p in range(v.size):
         v[p] = 0.0
-    for j in range(k):
-        i = support[j]
-        weight = rows[T, i]
+    for j in range(0, k, 2):  # in pairs; an odd row out is paired with itself
+        a, b = support[j], support[min(j + 1, k - 1)]
+        weight_a, weight_b = rows[T, a], rows[T, b] * (a != b)
         for p in range(v.size):
-            v[p] += weight * G[i, p]
+            v[p] += weight_a * G[a, p] + weight_b * G[b, p]
 
 
-@kernel
-def _most_violated(
-    rows: Array, support: Indices, m: int, k: int, v_norm: float, scale: float, entries: Indices
-) -> int:
-    """The row that lies furthest below its level, by more than its rounding error; or −1."""
+@lean_kernel
+def _support_products(G: Array, rows: Array, support: Indices, k: int, v: Array) -> None:
+    for j in range(0, k, 2):
+        a, b = support[j], support[min(j + 1, k - 1)]
+        product_a = product_b = 0.0
+        for p in range(v.size):
+            product_a += G[a, p] * v[p]
+            product_b += G[b, p] * v[p]
+        rows[PRODUCT, a], rows[PRODUCT, b] = product_a, product_b
+
+
+@lean_kernel
+def _level(rows: Array, support: Indices, k: int) -> float:
     level = 0.0
     for j in range(k):
         i = support[j]
-        level += rows[UNIT, i] * rows[T, i] * (rows[PRODUCT, i] + scale * rows[C, i])
+        level += rows[UNIT, i] * rows[T, i] * (rows[PRODUCT, i] + rows[OFFSET, i])
+    return level
+
+
+@lean_kernel
+def _shortfall(rows: Array, i: int, level: float) -> float:
+    """How far the height of row i lies below what it should be."""
+    return level * rows[UNIT, i] - (rows[PRODUCT, i] + rows[OFFSET, i])
+
+
+@lean_kernel
+def _rounding(rows: Array, i: int, v_norm: float) -> float:
+    """The rounding error of the height of row i."""
+    return 2 * _EPS * (rows[NORM, i] * v_norm + abs(rows[OFFSET, i]))
+
+
+@lean_kernel
+def _is_level(rows: Array, support: Indices, k: int, v: Array) -> bool:
+    level, v_norm = _level(rows, support, k), math.sqrt(dot(v, v, v.size))
+    for j in range(k):
+        if abs(_shortfall(rows, support[j], level)) > _rounding(rows, support[j], v_norm):
+            return False
+    return True
+
+
+@lean_kernel
+def _most_violated(rows: Array, support: Indices, m: int, k: int, v: Array, entries: Array) -> int:
+    """The row with the largest shortfall that is more than rounding; or −1."""
+    level, v_norm = _level(rows, support, k), math.sqrt(dot(v, v, v.size))
     worst, largest = -1, 0.0
     for i in range(m):
-        offset = scale * rows[C, i]
-        violation = level * rows[UNIT, i] - (rows[PRODUCT, i] + offset)
+        shortfall = _shortfall(rows, i, level)
         if (
-            violation > largest
+            shortfall > largest
             and rows[T, i] == 0
             and entries[i] < _FRUITLESS_ENTRIES
-            and violation > 2 * _EPS * (rows[NORM, i] * v_norm + abs(offset))
+            and shortfall > _rounding(rows, i, v_norm)
         ):
-            worst, largest = i, violation
+            worst, largest = i, shortfall
     return worst

@@ -1,16 +1,19 @@
 """A thin QR factorization that is updated as columns come and go.
 
 With k columns, A = Q[:k].T @ R[:k, :k]. The rows of Q are orthonormal and R is upper triangular.
-Loops index the arrays directly, because a row view costs more than a short row's arithmetic.
+Loops that do not start at 0 count in unsigned integers: numba then drops its test for negative
+indices, which would prevent SIMD.
 """
 
 import math
 
+from numba import uintp
+
 from vubench.core.protocols import Array
-from vubench.qp._jit import kernel
+from vubench.qp._jit import lean_kernel
 
 
-@kernel
+@lean_kernel
 def dot(a: Array, b: Array, n: int) -> float:
     total = 0.0
     for i in range(n):
@@ -18,7 +21,7 @@ def dot(a: Array, b: Array, n: int) -> float:
     return total
 
 
-@kernel
+@lean_kernel
 def multiply(A: Array, rows: int, x: Array, out: Array) -> None:
     """out[:rows] = A[:rows, :len(x)] @ x, four rows at a time."""
     blocked = rows - rows % 4
@@ -37,7 +40,7 @@ def multiply(A: Array, rows: int, x: Array, out: Array) -> None:
         out[j] = s0
 
 
-@kernel
+@lean_kernel
 def add_rows(A: Array, rows: int, weights: Array, factor: float, out: Array) -> None:
     """out += factor * weights[:rows] @ A[:rows, :len(out)], four rows at a time."""
     blocked = rows - rows % 4
@@ -52,7 +55,7 @@ def add_rows(A: Array, rows: int, weights: Array, factor: float, out: Array) -> 
             out[i] += w0 * A[j, i]
 
 
-@kernel
+@lean_kernel
 def orthogonalize(Q: Array, k: int, a: Array, coefficients: Array, scratch: Array) -> float:
     """Remove from `a` its components along Q[:k], which go to `coefficients`; return what is left.
 
@@ -73,7 +76,7 @@ def orthogonalize(Q: Array, k: int, a: Array, coefficients: Array, scratch: Arra
     return math.sqrt(after)
 
 
-@kernel
+@lean_kernel
 def append_column(Q: Array, R: Array, k: int, a: Array, coefficients: Array, norm: float) -> None:
     """Store the outcome of `orthogonalize` as column k."""
     inverse = 1.0 / norm
@@ -84,13 +87,12 @@ def append_column(Q: Array, R: Array, k: int, a: Array, coefficients: Array, nor
     R[k, k] = norm
 
 
-@kernel
+@lean_kernel
 def delete_column(Q: Array, R: Array, k: int, column: int) -> None:
     """Remove one of the k columns, and restore the triangle by Givens rotations."""
     for j in range(k):
-        row = R[j, max(j - 1, column) : k]
-        for i in range(row.size - 1):
-            row[i] = row[i + 1]
+        for i in range(uintp(max(j - 1, column)), uintp(k - 1)):
+            R[j, i] = R[j, i + uintp(1)]
     for j in range(column, k - 1):
         radius = math.sqrt(R[j, j] ** 2 + R[j + 1, j] ** 2)
         cosine, sine = R[j, j] / radius, R[j + 1, j] / radius
@@ -98,26 +100,27 @@ def delete_column(Q: Array, R: Array, k: int, column: int) -> None:
         _rotate(Q[j], Q[j + 1], cosine, sine)
 
 
-@kernel
+@lean_kernel
 def _rotate(a: Array, b: Array, cosine: float, sine: float) -> None:
     for i in range(a.size):
         a[i], b[i] = cosine * a[i] + sine * b[i], cosine * b[i] - sine * a[i]
 
 
-@kernel
+@lean_kernel
 def solve_upper(R: Array, k: int, x: Array) -> None:
     """x[:k] ← R⁻¹ x[:k]."""
     for j in range(k - 1, -1, -1):
-        x[j] = (x[j] - dot(R[j, j + 1 :], x[j + 1 :], k - j - 1)) / R[j, j]
+        inverse, total = 1.0 / R[j, j], 0.0
+        for i in range(uintp(j + 1), uintp(k)):
+            total += R[j, i] * x[i]
+        x[j] = (x[j] - total) * inverse
 
 
-@kernel
+@lean_kernel
 def solve_transposed(R: Array, k: int, x: Array) -> None:
     """x[:k] ← R⁻ᵀ x[:k]."""
     for j in range(k):
-        value = x[j] / R[j, j]
+        value = x[j] * (1.0 / R[j, j])
         x[j] = value
-        if value != 0.0:
-            row, rest = R[j, j + 1 : k], x[j + 1 : k]
-            for i in range(row.size):
-                rest[i] -= value * row[i]
+        for i in range(uintp(j + 1), uintp(k)):
+            x[i] -= value * R[j, i]

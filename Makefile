@@ -1,0 +1,38 @@
+# Every target sets up the virtual environment that it needs.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test reproduce-tables reference benchmarks
+
+run: $(VENV)/.installed
+	$(BIN)/vubench run configs/maxquad.yaml
+
+test: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -n auto
+
+# QUICK=1 runs a small version.
+reproduce-tables: $(VENV)/.installed
+	$(BIN)/vubench reproduce $(if $(filter-out 0,$(QUICK)),--quick)
+
+# For maintainers: replace results/reference/ and docs/ledger.md by a new full run.
+reference: reproduce-tables
+	$(BIN)/python scripts/refresh_reference.py
+
+benchmarks: $(VENV)/.installed-dev
+	status=0; for script in scripts/bench_*.py; do $(BIN)/python $$script || status=1; done; exit $$status
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "vubench needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/.installed
