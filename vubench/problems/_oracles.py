@@ -35,7 +35,7 @@ class Function(ABC):
 
     def _point(self, x: ArrayLike) -> Array:
         try:
-            point = np.asarray(x, dtype=float)
+            point = np.asarray(x).astype(float, casting="same_kind", copy=False)
         except (TypeError, ValueError) as error:
             raise InputError(f"x must be a vector of real numbers: {error}") from None
         if point.shape != (self.n,):
@@ -93,3 +93,23 @@ class ConvexMax(FiniteMax):
 def both_signs(residuals: Array) -> Array:
     """The pieces of max |r_i|: all the r_i, then all the -r_i."""
     return np.concatenate([residuals, -residuals])
+
+
+class Dual(Function):
+    """A maximum over primal points, which can hand out the point that attains it."""
+
+    @abstractmethod
+    def _subproblem(self, x: Array) -> tuple[Any, Array, Array]:
+        """The value, a subgradient, and the primal point behind them."""
+
+    def _evaluate(self, x: Array) -> tuple[Any, Array]:
+        return self._subproblem(x)[:2]
+
+    @quietly
+    def with_primal(self, x: ArrayLike) -> tuple[float, Array, Array]:
+        f, g, primal = self._subproblem(self._point(x))
+        return *self._finite(f, g), primal
+
+    def oracles(self) -> dict[str, Any]:
+        """The two oracle fields of a `Problem`."""
+        return {"oracle": self, "primal_oracle": self.with_primal}

@@ -10,12 +10,9 @@ from vubench.core.errors import InputError
 
 def as_size(name: str, value: Any, least: int, most: int) -> int:
     """`value` as a whole number from `least` to `most`."""
-    if isinstance(value, int) and value > most:
+    if isinstance(value, int | float | np.integer) and value > most:
         raise InputError(f"{name} must be at most {most:,}, not {value}")
-    size = as_count(name, value, least=least)
-    if size > most:
-        raise InputError(f"{name} must be at most {most:,}, not {value}")
-    return size
+    return as_count(name, value, least=least)
 
 
 def random_state(seed: Any) -> np.random.RandomState:

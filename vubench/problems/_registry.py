@@ -17,6 +17,12 @@ _FAMILIES = (
     "scalable",
     "hare_planiden",
     "mifflin_sagastizabal",
+    "set_covering",
+    "held_karp",
+    "eigenvalue",
+    "svm",
+    "chebyshev",
+    "two_stage",
     "maxquads",
 )
 for _family in _FAMILIES:
