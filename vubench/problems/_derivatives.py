@@ -7,6 +7,7 @@ flattened to a list of arithmetic steps that run on numbers or, entry by entry, 
 
 import itertools
 import operator
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -144,21 +145,31 @@ def gradient(output: Any, variables: Iterable[Symbol]) -> list[Any]:
 
 
 class Program:
-    """Computes `outputs` from the values of `variables`."""
+    """Computes `outputs` from the values of `variables`.
+
+    A result takes the slot of one that is no longer needed, so few large arrays live at once.
+    """
 
     def __init__(self, variables: Iterable[Symbol], outputs: Sequence[Any]) -> None:
         operations = _operations(outputs)
-        used = itertools.chain(outputs, *(node.arguments for node in operations))
-        self._numbers = list({entry for entry in used if not isinstance(entry, Symbol)})
-        slot = {entry: k for k, entry in enumerate([*variables, *self._numbers, *operations])}
-        self._outputs = [slot[entry] for entry in outputs]
+        uses = Counter(itertools.chain(outputs, *(node.arguments for node in operations)))
+        numbers = [entry for entry in uses if not isinstance(entry, Symbol)]
+        slot = {entry: k for k, entry in enumerate([*variables, *numbers])}
+        self._initial: list[Any] = numbers + [None] * len(operations)
+        free = list(reversed(range(len(slot), len(slot) + len(operations))))
         self._steps = []
         for node in operations:
-            first, *second = (slot[entry] for entry in node.arguments)
-            self._steps.append((node.operation, first, second[0] if second else None))
+            for entry in node.arguments:
+                uses[entry] -= 1
+                if not uses[entry]:
+                    free.append(slot[entry])
+            slot[node] = free.pop()
+            a, *b = (slot[entry] for entry in node.arguments)
+            self._steps.append((slot[node], node.operation, a, b[0] if b else None))
+        self._outputs = [slot[entry] for entry in outputs]
 
     def __call__(self, values: Iterable[Any]) -> list[Any]:
-        slots = [*values, *self._numbers]
-        for operation, a, b in self._steps:
-            slots.append(operation(slots[a]) if b is None else operation(slots[a], slots[b]))
+        slots = [*values, *self._initial]
+        for result, operation, a, b in self._steps:
+            slots[result] = operation(slots[a]) if b is None else operation(slots[a], slots[b])
         return [slots[k] for k in self._outputs]

@@ -156,6 +156,15 @@ def watson_residuals(x: Any) -> Any:
     return np.concatenate([[x[0], x[1] - x[0] ** 2 - 1], inside])
 
 
+def watson_jacobian(x: Any) -> Any:
+    n = len(x)
+    jacobian = np.eye(31, n)
+    jacobian[1, 0] = -2 * x[0]
+    jacobian[2:] = -2 * (_POWERS[:, :n] @ x)[:, None] * _POWERS[:, :n]
+    jacobian[2:, 1:] += _SLOPES[:, : n - 1]
+    return jacobian
+
+
 @nonconvex_max("watson", "Watson", "2.24", [0] * 20, minimum("published", 1.4743027e-8))
 def watson(x: Any) -> Any:
     return both_signs(watson_residuals(x))

@@ -8,7 +8,7 @@ from numpy import cos, exp, sign, sin
 from vubench.core.protocols import Array
 from vubench.problems import _fitting, _scalable
 from vubench.problems._catalogue import Facts, convex_max, minimum, nonconvex_max, problem, tables
-from vubench.problems._formulas import SumOverData
+from vubench.problems._formulas import FormulaMax, SumOverData
 from vubench.problems._oracles import Explicit, both_signs
 from vubench.problems._structured import MaxOfAffine, MaxOfQuadratics
 
@@ -177,11 +177,22 @@ def el_attar() -> Facts:
     return {"oracle": oracle, "x0": _fitting.EVD61_START, **minimum("published", 0.5598131)}
 
 
-@nonconvex_max("gill", "Gill", "3.17", [-0.1] * 10, minimum("published", 9.7857721))
-def gill(x: Any) -> Any:
+def _gill(x: Any) -> Any:
     residuals = _fitting.watson_residuals(x)
     return (
         ((x - 1) ** 2).sum() + 0.001 * (x @ x - 0.25) ** 2,
         residuals @ residuals,
         (100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[1:]) ** 2).sum(),
     )
+
+
+class _Gill(FormulaMax):
+    def _gradient(self, x: Array, piece: int) -> Array:
+        if piece == 1:  # traced, this sum of squares takes thousands of scalar steps
+            return 2 * _fitting.watson_residuals(x) @ _fitting.watson_jacobian(x)
+        return super()._gradient(x, piece)
+
+
+@problem("gill", "Gill", "3.17", convex=False)
+def gill() -> Facts:
+    return {"oracle": _Gill(_gill, 10), "x0": [-0.1] * 10, **minimum("published", 9.7857721)}
