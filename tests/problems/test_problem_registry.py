@@ -1,7 +1,9 @@
 import dataclasses
 import pickle
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -112,3 +114,12 @@ def test_standard_problems_load_no_heavy_package():
         "print(*{'pandas', 'matplotlib', 'cvxopt', 'scipy.optimize'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+def test_the_manual_runs_and_lists_every_set_and_application():
+    page = (Path(__file__).parents[2] / "docs" / "problems.md").read_text(encoding="utf-8")
+    exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    for name in problems.SETS:
+        assert f"| `{name}` | {len(problems.names(name))} |" in page
+    for id in problems.names("applications"):
+        assert f"| `{id}` |" in page
