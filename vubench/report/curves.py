@@ -1,5 +1,6 @@
 """The arithmetic of profiles. Every problem counts in the denominator, solved or not."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -31,11 +32,15 @@ def fraction_at_least(solver: str, values: Array, end: float) -> Curve:
     return Curve(solver, x, (known.size - np.searchsorted(known, x)) / max(values.size, 1))
 
 
+def least_cost(costs: Array) -> float:
+    """What a zero counts as. With half the least positive cost it wins, and by a finite ratio."""
+    positive = costs[np.isfinite(costs) & (costs > 0)]
+    return max(float(positive.min()) / 2, math.ulp(0)) if positive.size else 1.0
+
+
 def _ratios(costs: Array) -> Array:
-    """A row a solver. A zero counts as half the least positive cost: it wins, by a finite ratio."""
     solved = np.isfinite(costs)
-    positive = costs[solved & (costs > 0)]
-    costs = np.where(solved, np.maximum(costs, positive.min() / 2 if positive.size else 1), np.inf)
+    costs = np.where(solved, np.maximum(costs, least_cost(costs)), np.inf)
     with np.errstate(over="ignore"):
         ratios = np.divide(costs, costs.min(axis=0), out=np.ones_like(costs), where=solved)
     return np.where(solved, np.minimum(ratios, np.finfo(float).max), np.inf)

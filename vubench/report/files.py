@@ -1,16 +1,19 @@
 """Writing output files."""
 
 import hashlib
-import os
 import re
+import unicodedata
 from pathlib import Path
+
+from vubench.harness.files import replacing
 
 _LONGEST_NAME = 80
 
 
 def safe_name(name: str) -> str:
     """A file name for any text. Different texts get different names."""
-    safe = re.sub(r"[^A-Za-z0-9_.+-]+", "_", name).strip("_.+-")[:_LONGEST_NAME]
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
+    safe = re.sub(r"[^A-Za-z0-9_.+-]+", "_", plain).strip("_.+-")[:_LONGEST_NAME]
     if safe and safe == name:
         return name
     digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
@@ -19,13 +22,11 @@ def safe_name(name: str) -> str:
 
 def write(path: Path, content: str | bytes) -> Path:
     """Replace the file at once, so that an interruption leaves the old one whole."""
+    data = content.encode(errors="replace") if isinstance(content, str) else content
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        partial.write_bytes(
-            content.encode(errors="replace") if isinstance(content, str) else content
-        )
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    if path.is_symlink() or (path.exists() and not path.is_file()):  # such as /dev/stdout
+        path.write_bytes(data)
+    else:
+        with replacing(path) as partial:
+            partial.write_bytes(data)
     return path

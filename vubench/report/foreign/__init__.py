@@ -1,0 +1,1 @@
+"""Other people's results: long CSV, wide CSV and perprof-py files."""
