@@ -1,6 +1,7 @@
 """Tables for LaTeX. They need booktabs alone, and fit the page of the standard article class."""
 
 import math
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 from vubench.experiments.outputs import Table
@@ -9,7 +10,7 @@ from vubench.report.layout import GAP, Block, Column, columns_of, fit, wrap
 from vubench.report.values import one_line
 
 # In \footnotesize: digits across the 345 pt of an article, and lines down it, less a caption.
-_PAGE_WIDTH = 80
+_PAGE_WIDTH = 78
 _PAGE_LINES = 46
 _DIGIT_EM = 0.5
 _FLOATS_AT_ONCE = 12  # LaTeX can hold only so many unplaced floats
@@ -51,7 +52,8 @@ def _character_width(character: str) -> float:
         return 0.7
     if character.isascii():
         return 1.05 if character.islower() else 1.0 if character.isdigit() else 1.56
-    return 10.0 if "U+" in escape(character) else 1.56
+    spelt_out = escape(character).count("U+")
+    return 11.0 * spelt_out or 1.56 * len(unicodedata.normalize("NFKC", character))
 
 
 def _pages(block: Block, room: int) -> Iterator[Sequence[Sequence[str]]]:
@@ -95,4 +97,6 @@ def _cell(text: str, column: Column, width: int, position: str) -> str:
         return escape(text)
     ragged = r"\raggedleft" if column.numeric else r"\raggedright"
     size = f"{(width + GAP / 4) * _DIGIT_EM:g}em"
+    if all(_width(word) <= width for word in text.replace("–", " ").split()):
+        lines = [text]  # TeX finds the breaks itself
     return rf"\parbox[{position}]{{{size}}}{{{ragged} {' '.join(map(escape, lines))}\strut}}"

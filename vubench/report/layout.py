@@ -1,5 +1,6 @@
 """Fitting a table to a width: long text wraps, and columns that still do not fit go below."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,9 @@ from vubench.report.values import cell_text, is_numeric
 GAP = 2  # between columns, in characters
 LONGEST_WORD = 32  # longer names are broken; no number is this long
 _NARROWEST_PROSE = 12
+
+# A line may break at a space, or after a dash between names.
+_WORD = re.compile(r"(\s*)(\S*?[^\W\d]–(?=[^\W\d])|\S+)")
 
 Measure = Callable[[str], int]  # the width of a text, in characters
 
@@ -26,7 +30,10 @@ class Column:
 Block = list[tuple[Column, int]]  # columns that stand side by side, with their widths
 
 
-def columns_of(table: Table, measure: Measure = len) -> list[Column]:
+def columns_of(table: Table, measure: # A line may break at a space, or after a dash between names.
+_WORD = re.compile(r"(\s*)(\S*?[^\W\d]–(?=[^\W\d])|\S+)")
+
+Measure = len) -> list[Column]:
     columns = []
     for index, name in enumerate(table.columns):
         raw = [row[index] for row in table.rows]
@@ -53,14 +60,17 @@ def fit(columns: Sequence[Column], width: int) -> list[Block]:
     return [_widen([*keys, *group], width) for group in groups]
 
 
-def wrap(text: str, width: int, measure: Measure = len) -> list[str]:
-    """Break at spaces, and inside a word only if it is wider than a whole line."""
+def wrap(text: str, width: int, measure: # A line may break at a space, or after a dash between names.
+_WORD = re.compile(r"(\s*)(\S*?[^\W\d]–(?=[^\W\d])|\S+)")
+
+Measure = len) -> list[str]:
+    """Break between words, and inside a word only if it is wider than a whole line."""
     if measure(text) <= width:
         return [text]
     lines = [""]
-    for word in text.split():
-        if lines[-1] and measure(f"{lines[-1]} {word}") <= width:
-            lines[-1] += f" {word}"
+    for space, word in _WORD.findall(text):
+        if lines[-1] and measure(joined := lines[-1] + " " * bool(space) + word) <= width:
+            lines[-1] = joined
             continue
         if lines[-1]:
             lines.append("")
@@ -74,7 +84,7 @@ def wrap(text: str, width: int, measure: Measure = len) -> list[str]:
 def _unbreakable(text: str) -> list[str]:
     """Words, except that a short run of figures such as `3 / 4.5 / 7` stays together."""
     figures = len(text) <= LONGEST_WORD and not any(c.isalpha() and c != "e" for c in text)
-    return [text] if figures else text.split()
+    return [text] if figures else [word for _, word in _WORD.findall(text)]
 
 
 def _span(widths: Sequence[int]) -> int:

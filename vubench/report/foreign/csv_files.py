@@ -15,6 +15,7 @@ from vubench.report.foreign.words import judge
 from vubench.report.values import some
 
 _COSTS = ("cost", "calls")
+_REMARKS = re.compile("(remark|note|comment|description)s?", re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand )?totals?|sum|(geo(metric)? ?)?mean|average|median", re.IGNORECASE)
 
 
@@ -37,6 +38,8 @@ def _long(
         raise InputError(f"{sheet.place}: no column 'problem' among {some(sheet.header, 12)}")
     sheet = _without_summaries(sheet, problem, notes)
     column = _measure_column(sheet, reading)
+    if sheet.rows and not any(cells[column] for _, cells in sheet.rows):
+        raise InputError(f"{sheet.place}: the column {sheet.header[column]!r} is empty")
     (values,), sizes = _numbers(sheet, [column], reading)
     verdicts = _verdicts(sheet, solver, values, reading, notes)
     records = [
@@ -117,7 +120,8 @@ def _solver_columns(sheet: Sheet, problem: int) -> list[int]:
     solvers: dict[str, int] = {}
     size = sheet.role("n")
     for column, name in enumerate(sheet.header):
-        if column in (problem, size) or (column < problem and not name):  # a data frame's index
+        is_index = column < problem and not name  # as data frames are saved
+        if column in (problem, size) or is_index or _REMARKS.fullmatch(name):
             continue
         if fold(name) in (*_COSTS, "status", "solved"):
             raise InputError(f"{sheet.place}: there is a column {name!r} but no column 'solver'")

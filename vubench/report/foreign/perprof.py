@@ -58,9 +58,7 @@ def read_perprof(path: Path, text: str, reading: Reading, notes: list[str]) -> l
         raise InputError(f"{path} holds no runs")
     success = reading.success or header.success
     solved = judge([(place, header.solver, flag) for place, (_, flag, _) in rows], success, notes)
-    for (place, (_, flag, cost)), good in zip(rows, solved, strict=True):
-        if good and not cost:
-            raise InputError(f"{place}: a solved problem needs its cost")
+    for (place, (_, flag, _)), good in zip(rows, solved, strict=True):
         if not good and not header.free_format and flag.casefold() != "d":
             raise InputError(
                 f"{place}: the flag {flag!r} is neither {', '.join(success)} nor d. List it under "
@@ -68,7 +66,7 @@ def read_perprof(path: Path, text: str, reading: Reading, notes: list[str]) -> l
             )
     costs = read_numbers([(p, "cost", row[2]) for p, row in rows], reading.decimal, point=True)
     return [
-        Record(place, name, header.solver, good and cost < header.most, _floored(cost, header))
+        Record(place, name, header.solver, good and not cost >= header.most, _floored(cost, header))
         for (place, (name, _, _)), good, cost in zip(rows, solved, costs, strict=True)
     ]
 

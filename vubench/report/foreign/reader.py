@@ -48,10 +48,12 @@ def _read_perprofs(paths: Sequence[Path], reading: Reading, notes: list[str]) ->
         text = read_text(path, MAX_BYTES)
         if not is_perprof(text):
             raise InputError(f"{path} is not a perprof-py file. CSV files are read one at a time")
-        own = read_perprof(path, text, reading, notes)
+        own_notes: list[str] = []
+        own = read_perprof(path, text, reading, own_notes)
+        notes += [f"{path.name}: {note}" for note in own_notes]
         if (solver := own[0].solver) in files:
             raise InputError(f"{path} and {files[solver]} both have the algname {solver!r}")
         files[solver] = path
         records += own
     name = str(paths[0]) if len(paths) == 1 else counted(len(paths), "perprof-py file")
-    return assemble(name, reading.measure or "cost", records, list(dict.fromkeys(notes)), reading)
+    return assemble(name, reading.measure or "cost", records, notes, reading)

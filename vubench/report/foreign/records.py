@@ -74,6 +74,8 @@ def _check(record: Record, measure: str, reading: Reading) -> None:
         raise InputError(
             f"{record.place}: the {'solver' if record.problem else 'problem'} is blank"
         )
+    if record.solved and math.isnan(record.value) and not reading.accuracy:
+        raise InputError(f"{record.place}: the run is marked as solved, but has no {measure}")
     if record.solved and record.value < 0 and not reading.accuracy:
         raise InputError(
             f"{record.place}: {measure} is {record.value:g}, but a cost cannot be negative. "

@@ -121,7 +121,8 @@ def _header_index(lines: Sequence[Line]) -> int | None:
 
 def _names_problems(cells: Sequence[str]) -> bool:
     """Whether this is a header, and not a line such as `Problems: 50` above it."""
-    named = any(fold(cell) in HEADINGS["problem"] for cell in cells)
+    candidates = cells[:1] if _is_comment(cells) else cells
+    named = any(fold(cell) in HEADINGS["problem"] for cell in candidates)
     return named and (_width(cells) > 2 or (_width(cells) == 2 and not is_number(cells[1])))
 
 
@@ -130,7 +131,9 @@ def _width(cells: Sequence[str]) -> int:
 
 
 def _is_comment(cells: Sequence[str]) -> bool:
-    return cells[0].startswith("#") and (cells[0][1:2] in "# " or _width(cells) == 1)
+    return cells[0].startswith("# " if _width(cells) > 1 else "#") and not any(
+        map(is_number, cells)
+    )
 
 
 def _padded(line: Line, width: int) -> Line:
