@@ -30,10 +30,7 @@ class Column:
 Block = list[tuple[Column, int]]  # columns that stand side by side, with their widths
 
 
-def columns_of(table: Table, measure: # A line may break at a space, or after a dash between names.
-_WORD = re.compile(r"(\s*)(\S*?[^\W\d]–(?=[^\W\d])|\S+)")
-
-Measure = len) -> list[Column]:
+def columns_of(table: Table, measure: Measure = len) -> list[Column]:
     columns = []
     for index, name in enumerate(table.columns):
         raw = [row[index] for row in table.rows]
@@ -60,10 +57,7 @@ def fit(columns: Sequence[Column], width: int) -> list[Block]:
     return [_widen([*keys, *group], width) for group in groups]
 
 
-def wrap(text: str, width: int, measure: # A line may break at a space, or after a dash between names.
-_WORD = re.compile(r"(\s*)(\S*?[^\W\d]–(?=[^\W\d])|\S+)")
-
-Measure = len) -> list[str]:
+def wrap(text: str, width: int, measure: Measure = len) -> list[str]:
     """Break between words, and inside a word only if it is wider than a whole line."""
     if measure(text) <= width:
         return [text]
