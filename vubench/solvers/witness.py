@@ -1,0 +1,75 @@
+"""An optimality test for the methods that keep no model of f."""
+
+import math
+from collections import deque
+from typing import NoReturn
+
+import numpy as np
+
+from vubench.core.cuts import (
+    Cut,
+    ask,
+    is_optimal,
+    linearization_errors,
+    norm,
+    safe_errors,
+    slope_limit,
+)
+from vubench.core.protocols import Array
+from vubench.core.run import Certificate, Run
+from vubench.core.status import Status, Stop
+from vubench.qp._backends import make_qp
+
+_MOST_CUTS = 1000
+# Only answers within this share of 1 + ‖x‖ of the best point count, for f may be nonconvex.
+_NEAR = 1e-2
+
+
+class Witness:
+    """Remembers the latest answers, and looks among them for proof that the best is optimal.
+
+    It costs no oracle call and never steers the method. Building one evaluates the start.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.best = ask(run, run.x0)
+        self._recent = deque([self.best], maxlen=min(6 * run.x0.size + 20, _MOST_CUTS))
+        self._steepest = norm(self.best.g)
+        self._period = 3 + run.x0.size // 2
+        self._looked = (1, self.best.f)  # the calls and the best value at the last look
+        self._stop_if_optimal()
+
+    def evaluate(self, x: Array) -> Cut:
+        cut = ask(self.run, x)
+        if cut.f < math.inf:
+            self._recent.append(cut)
+            self._steepest = max(self._steepest, norm(cut.g))
+            if cut.f <= self.best.f:
+                self.best = cut
+                if not cut.g.any():
+                    raise Stop(Status.CONVERGED)
+        calls, f = self._looked
+        if self.run.oracle.calls >= calls + self._period:
+            self._looked = (self.run.oracle.calls, self.best.f)
+            if f - self.best.f <= self.run.tolerance(f):
+                self._stop_if_optimal()
+        return cut
+
+    def stall(self) -> NoReturn:
+        self._stop_if_optimal()
+        raise Stop(Status.STALLED)
+
+    def _stop_if_optimal(self) -> None:
+        run, best = self.run, self.best
+        radius = _NEAR * (1 + norm(best.x))
+        cuts = [best, *(cut for cut in self._recent if norm(cut.x - best.x) <= radius)]
+        qp = make_qp(best.x.size)
+        for cut, error in zip(cuts, safe_errors(*linearization_errors(cuts, best)), strict=True):
+            qp.add(cut.g, error)
+        # This weight makes the two halves of the test equally costly to miss.
+        limit = slope_limit(run, best.x, best.f, self._steepest)
+        qp.solve(limit**2 / (2 * run.tolerance(best.f)) if limit else 0.0)
+        found = Certificate(best.x, best.f, np.array(qp.t @ qp.G), float(qp.t @ qp.c))
+        if is_optimal(run, found, self._steepest):
+            raise Stop(Status.CONVERGED)
