@@ -27,6 +27,7 @@ def runs():
         ],
         columns=["problem", "solver", "calls", "solved", "n", "f_ref", "error"],
     )
+    frame["calls_to_solve"] = [12, math.nan, math.nan]
     traces = {
         ("p", "A"): np.array([[1, 5.0], [3, -8.95], [12, -9 - 1e-11]]),
         ("p", "B"): np.array([[1, 5.0], [6, -8.99]]),

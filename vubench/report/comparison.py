@@ -15,6 +15,7 @@ from vubench.report.values import counted, some
 # The columns that can serve an accuracy profile, the first that exists by default.
 _DIGITS = ("Acc", "AC", "digits")  # these count correct digits; any other column is an error
 ACCURACY_MEASURES = ("error", *_DIGITS, "distance")
+CALLS_TO_SOLVE = "calls_to_solve"  # in a minimization, the first call that met the tolerance
 _MOST_DIGITS = 16
 _MAX_SOLVERS = 200
 _MAX_PAIRS = 20_000_000
@@ -28,7 +29,7 @@ class Comparison:
     notes: Sequence[str] = ()
     missing: Sequence[tuple[str, str]] = ()  # (problem, solver) planned but not finished
     traces: Mapping[tuple[str, str], Array] = field(default_factory=dict)
-    tolerance: float | None = None  # that of `solved`, for runs with traces
+    tolerance: float | None = None  # the one behind `solved`, for titles
     tag: str = ""  # ends each title
 
     def __post_init__(self) -> None:
@@ -58,7 +59,8 @@ class Comparison:
         """For each solver, its cost on each problem: infinite for a failed or missing run."""
         if measure in _DIGITS:
             raise InputError(f"more {measure} is better, so it is no cost: use --kind accuracy")
-        values = self._column(measure)
+        until_solved = measure == "calls" and CALLS_TO_SOLVE in self.runs
+        values = self._column(CALLS_TO_SOLVE if until_solved else measure)
         solved = self.runs["solved"].fillna(False).to_numpy(dtype=bool)
         if tolerance is not None:
             reached = self._calls_to_reach(tolerance)

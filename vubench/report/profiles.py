@@ -38,7 +38,7 @@ class Profile:
 def performance(runs: Comparison, measure: str | None, tolerance: float | None) -> Profile:
     """Dolan and Moré's profile."""
     measure = runs.measure(measure or runs.default_measure)
-    costs = runs.costs(measure, tolerance or runs.tolerance)
+    costs = runs.costs(measure, tolerance)
     name = f"performance-{measure}{_suffix(tolerance)}"
     title = _title(runs, f"Performance profile of {measure}", tolerance or runs.tolerance)
     figure = Figure(name, title, [PerformanceProfile("", measure, costs)])
@@ -49,7 +49,7 @@ def performance(runs: Comparison, measure: str | None, tolerance: float | None) 
 def data(runs: Comparison, measure: str | None, tolerance: float | None) -> Profile:
     """Moré and Wild's profile: the fraction solved within a budget of κ (n + 1)."""
     measure = runs.measure(measure or runs.default_measure)
-    costs, n = runs.costs(measure, tolerance or runs.tolerance), runs.dimensions()
+    costs, n = runs.costs(measure, tolerance), runs.dimensions()
     unsized = np.flatnonzero(np.isfinite(list(costs.values())).any(axis=0) & ~(n >= 0))
     if unsized.size:
         which = some([runs.problems[index] for index in unsized])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vubench.core.errors import InputError
+from vubench.experiments.minimize import MinimizeSettings
 from vubench.harness.results import Results, find_results
 from vubench.report.collection import open_collection
 from vubench.report.comparison import Comparison
@@ -45,7 +46,7 @@ def draw_profiles(paths: Sequence[Path], request: Request, say: Say) -> Sequence
 
 
 def comparison_of(results: Results, name: str) -> Comparison:
-    frame = results.runs.frame
+    frame, settings = results.runs.frame, results.experiment.settings
     if not len(frame):
         raise InputError("no run has finished yet")
     return Comparison(
@@ -54,7 +55,7 @@ def comparison_of(results: Results, name: str) -> Comparison:
         notes=caveats(results),
         missing=results.missing,
         traces=results.runs.traces,
-        tolerance=getattr(results.experiment.settings, "tolerance", None),
+        tolerance=settings.tolerance if isinstance(settings, MinimizeSettings) else None,
         tag=tag(results),
     )
 

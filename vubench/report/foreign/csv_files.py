@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from vubench.core.errors import InputError, unknown_name
-from vubench.report.comparison import ACCURACY_MEASURES, Comparison
+from vubench.report.comparison import ACCURACY_MEASURES, CALLS_TO_SOLVE, Comparison
 from vubench.report.foreign.numerals import is_number, read_numbers
 from vubench.report.foreign.records import MAX_RUNS, Reading, Record, assemble
 from vubench.report.foreign.sheet import HEADINGS, Sheet, fold, read_sheet
@@ -38,8 +38,11 @@ def _long(
         raise InputError(f"{sheet.place}: no column 'problem' among {some(sheet.header, 12)}")
     sheet = _without_summaries(sheet, problem, notes)
     column = _measure_column(sheet, reading)
-    if sheet.rows and not any(cells[column] for _, cells in sheet.rows):
-        raise InputError(f"{sheet.place}: the column {sheet.header[column]!r} is empty")
+    heading = sheet.header[column]
+    name = fold(heading) if fold(heading) in _COSTS else heading
+    if name == "calls" and (until_solved := sheet.find(CALLS_TO_SOLVE)) is not None:
+        notes.append(f"The calls are those of the column {CALLS_TO_SOLVE!r}.")
+        column = until_solved
     (values,), sizes = _numbers(sheet, [column], reading)
     verdicts = _verdicts(sheet, solver, values, reading, notes)
     records = [
@@ -48,8 +51,7 @@ def _long(
             sheet.rows, verdicts, values, sizes, strict=True
         )
     ]
-    name = sheet.header[column]
-    return fold(name) if fold(name) in _COSTS else name, records
+    return name, records
 
 
 def _measure_column(sheet: Sheet, reading: Reading) -> int:
@@ -78,6 +80,8 @@ def _verdicts(
     if column is None or not any(cells[column] for _, cells in sheet.rows):
         if reading.success:
             raise InputError(f"{sheet.place}: --success needs a column 'status'")
+        if sheet.rows and all(map(math.isnan, values)):
+            raise InputError(f"{sheet.place}: no run has a number for its cost")
         _note_unread(sheet, notes)
         return [math.isfinite(value) for value in values]
     for (place, cells), value in zip(sheet.rows, values, strict=True):
