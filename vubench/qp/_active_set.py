@@ -26,6 +26,10 @@ class ActiveSetQP(SimplexQP):
 
     def set_slopes(self, G: Array) -> None:
         super().set_slopes(G)
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Take note that `G` was changed in place."""
         self._lift, self._measured = 0.0, 0
 
     def keep(self, mask: NDArray[np.bool_]) -> None:

@@ -2,7 +2,7 @@
 
 A row with e = 1 is a cut. A row with e = 0 is a linear constraint on the primal step. With
 v = Gᵀt, row i has the height h_i = g_i·v + scale·c_i. At the solution the cuts of the support share
-one level, the other cuts are no lower, and the constraints have h ≥ 0, with equality in the support.
+one level, the other cuts are no lower, and the constraints have h ≥ 0, or h = 0 in the support.
 
 The columns (g_i, lift·e_i) of the support are held in a QR factorization. They are linearly
 independent exactly when the slopes are affinely independent. docs/qp.md explains the method.

@@ -23,11 +23,12 @@ class Method:
         return import_module(f"vubench.solvers.{self.name.replace('-', '_')}")
 
 
-DEFAULT = "proximal-bundle"
+DEFAULT = "curvature-bundle"
 
 METHODS = {
     method.name: method
     for method in (
+        Method("curvature-bundle", "the default: a bundle of curved cuts", keeps_bounds=True),
         Method("vu", "Mifflin–Sagastizábal, Algorithm 6", needs_hessian=True),
         Method("vu-qn", "the VU-algorithm with a quasi-Newton U-Hessian"),
         Method("n1cv2", "N1CV2-style proximal bundle with the reversal update"),

@@ -1,0 +1,154 @@
+"""The cuts and bounds of the model, in the user's coordinates and in whitened ones."""
+
+import math
+
+import numpy as np
+
+from vubench.core.protocols import Array
+from vubench.core.run import Certificate
+from vubench.qp._active_set import ActiveSetQP
+from vubench.qp._base import enlarged
+from vubench.solvers.curvature_bundle import kernels
+from vubench.solvers.curvature_bundle.kernels import (
+    CURVATURE,
+    DISTANCE,
+    ERROR,
+    IS_CUT,
+    LAST_USED,
+    OFFSET,
+    POINT,
+    PROBE,
+    SLOPE,
+    VALUE,
+    WHITE_SLOPE,
+)
+from vubench.solvers.curvature_bundle.metric import DenseMetric, LimitedMetric
+
+
+class WhitenedBundle:
+    """Row i of `vectors`, `numbers`, `primals` and `qp` belongs to one cut or bound."""
+
+    def __init__(self, center: Array, value: float, max_cuts: int, metric_memory: int) -> None:
+        self.center, self.value = center, value
+        self.qp = ActiveSetQP(center.size)
+        self.vectors = np.zeros((kernels.VECTORS, 32, center.size))
+        self.numbers = np.zeros((kernels.NUMBERS, 32))
+        self.primals: list[Array | None] = []
+        self.unchanged = 0  # the leading rows whose slopes in the QP are up to date
+        self._max_cuts, self._metric_memory = max_cuts, metric_memory
+        self._bounds = 0
+        self.metric = self._identity()
+
+    def column(self, which: int) -> Array:
+        return self.numbers[which, : self.qp.size]
+
+    def rows(self, which: int) -> Array:
+        return self.vectors[which, : self.qp.size]
+
+    def add_cut(
+        self, y: Array, f: float, g: Array, step: Array, white: Array, primal: Array | None
+    ) -> int:
+        """Store the answer at y, which lies at the whitened `step` from the centre."""
+        i = self._new_row(y, g, white, primal)
+        self.qp.add(white, 0.0)
+        np.negative(step, out=self.vectors[OFFSET, i])
+        d = y - self.center
+        numbers = self.numbers
+        numbers[VALUE, i], numbers[IS_CUT, i] = f, 1.0
+        numbers[ERROR, i], numbers[DISTANCE, i] = self.value - f + g.dot(d), d.dot(d)
+        return i
+
+    def add_bound(self, j: int, bound: float, sign: float) -> None:
+        """Store the constraint sign·(x_j − bound) ≤ 0."""
+        point, normal = np.zeros((2, self.center.size))
+        point[j], normal[j] = bound, sign
+        white = self.metric.whiten(normal)
+        i = self._new_row(point, normal, white, None)
+        self.qp.add_constraint(white, 0.0)
+        self.numbers[ERROR, i] = sign * (bound - self.center[j])
+        self._bounds += 1
+
+    def move_center(self, y: Array, f: float, step: Array) -> None:
+        """Move to the point of the last `kernels.compare`."""
+        kernels.move_center(self.vectors, self.numbers, self.qp.size, step)
+        self.center, self.value = y, f
+        if np.count_nonzero(self.column(CURVATURE)):
+            self.unchanged = 0
+
+    def update_metric(self, scale: float, S: Array, U: Array) -> None:
+        root = math.sqrt(scale)
+        self.metric.update(root, S, U)
+        kernels.transform_cuts(self.vectors, self.numbers, self.qp.size, root, S, U)
+        self.unchanged = 0
+
+    def reset_metric(self) -> None:
+        """Return to H = I, with no curvature on any cut."""
+        self.metric = self._identity()
+        self.rows(WHITE_SLOPE)[:] = self.rows(SLOPE)
+        np.subtract(self.center, self.rows(POINT), out=self.rows(OFFSET))
+        self.flatten()
+
+    def flatten(self) -> None:
+        self.column(CURVATURE)[:] = 0.0
+        self.unchanged = 0
+
+    def set_probe(self, i: int, probe: Array) -> None:
+        self.vectors[PROBE, i] = probe
+        self.numbers[CURVATURE, i] = 1.0  # a flag, until `kernels.move_cuts` measures it
+
+    def make_room(self, now: int) -> None:
+        """Note which rows are in use. If the bundle is full, free a tenth of it."""
+        t, last_used = self.qp.t, self.column(LAST_USED)
+        last_used[t > 0] = now
+        if self.qp.size - self._bounds < self._max_cuts:
+            return
+        cuts = np.flatnonzero(self.column(IS_CUT))
+        leaving = cuts[np.lexsort((t[cuts], last_used[cuts]))[: max(cuts.size // 10, 2)]]
+        weights = np.zeros(t.size)
+        weights[leaving] = t[leaving]
+        keep = (self.column(IS_CUT) > 0) | (t > 0)
+        keep[leaving] = False
+        if weights.any():  # what is still in use lives on as one aggregate cut
+            weights /= weights.sum()
+            _, _, slope, error = self.certificate(weights)
+            white, primal = weights @ self.rows(WHITE_SLOPE), self.primal(weights)
+            self._keep(keep)
+            i = self.add_cut(self.center, self.value - error, slope, 0 * slope, white, primal)
+            self.numbers[LAST_USED, i] = now
+        else:
+            self._keep(keep)
+
+    def certificate(self, weights: Array) -> Certificate:
+        """The combination of the cuts as the oracle gave them, which holds whatever the metric."""
+        error = float(weights @ np.abs(self.column(ERROR)))
+        return Certificate(self.center, self.value, weights @ self.rows(SLOPE), error)
+
+    def primal(self, weights: Array) -> Array | None:
+        terms = [w * p for w, p in zip(weights, self.primals, strict=True) if w and p is not None]
+        return np.sum(terms, axis=0) if terms else None
+
+    def _identity(self) -> DenseMetric | LimitedMetric:
+        memory = self._metric_memory
+        return LimitedMetric(memory) if memory else DenseMetric(self.center.size)
+
+    def _new_row(self, point: Array, slope: Array, white: Array, primal: Array | None) -> int:
+        i = self.qp.size
+        if i == self.numbers.shape[1]:
+            rows = 2 * i if self._bounds else min(2 * i, self._max_cuts + 1)
+            self.vectors = enlarged(self.vectors, (kernels.VECTORS, rows, point.size))
+            self.numbers = enlarged(self.numbers, (kernels.NUMBERS, rows))
+        vectors = self.vectors
+        vectors[POINT, i], vectors[SLOPE, i], vectors[WHITE_SLOPE, i] = point, slope, white
+        self.numbers[:, i] = 0.0
+        self.primals.append(primal)
+        return i
+
+    def _keep(self, mask: np.ndarray) -> None:
+        kept = np.flatnonzero(mask)
+        for vectors in self.vectors:
+            vectors[: kept.size] = vectors[kept]
+        self.numbers[:, : kept.size] = self.numbers[:, kept]
+        self.primals = [self.primals[i] for i in kept]
+        self.unchanged = int(np.count_nonzero(mask[: self.unchanged]))
+        self.qp.keep(mask)
+        self._bounds = kept.size - int(np.count_nonzero(self.column(IS_CUT)))

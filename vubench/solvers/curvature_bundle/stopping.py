@@ -1,0 +1,86 @@
+"""When the method has converged, and when it is stuck."""
+
+import math
+
+import numpy as np
+
+from vubench.core.protocols import Array
+from vubench.core.run import Run
+from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
+from vubench.solvers.curvature_bundle.kernels import DISTANCE, IS_CUT, OFFSET, POINT, WHITE_SLOPE
+from vubench.solvers.curvature_bundle.proximity import Proximity
+from vubench.solvers.curvature_bundle.subproblem import Trial
+
+_EPS = 2.0**-52
+
+# The estimate of the error believes only these shares of the curvature and of the weight.
+_CURVATURE_BELIEVED = 0.1
+_WEIGHT_BELIEVED = 1e-3
+_ERROR_ALLOWED = 10.0  # times the tolerance
+_GRADIENT_ALLOWED = 0.1  # times √tol, for the relative gradient
+_GRADIENT_FALL = 0.01  # of the aggregate, against the first subgradient
+_IDLE_STEPS = 10  # in a row, with a prediction below the rounding error of f
+
+
+def is_optimal(
+    run: Run, bundle: WhitenedBundle, proximity: Proximity, trial: Trial, first_slope: float
+) -> bool:
+    """The optimality test. It reads the cuts as the oracle gave them, not the moved ones."""
+    tolerance = run.tolerance(bundle.value)
+    if not trial.predicted <= tolerance:
+        return False
+    x, value, aggregate, epsilon = bundle.certificate(bundle.qp.t)
+    white = bundle.qp.t @ bundle.rows(WHITE_SLOPE)
+    believed = _CURVATURE_BELIEVED * proximity.curvature + _WEIGHT_BELIEVED * proximity.weight
+    gain = white.dot(white) / believed
+    # The metric can be wrong in a direction that no step has explored. These two do not use it.
+    relative_gradient = np.linalg.norm(aggregate * np.maximum(np.abs(x), 1)) / (1 + abs(value))
+    has_fallen = np.linalg.norm(aggregate) <= _GRADIENT_FALL * first_slope
+    return bool(
+        epsilon + gain <= _ERROR_ALLOWED * tolerance
+        and relative_gradient <= _GRADIENT_ALLOWED * math.sqrt(run.tol)
+        and (has_fallen or first_slope <= 1e3 * _EPS * (1 + abs(value)))
+    )
+
+
+def convexity_check(bundle: WhitenedBundle, proximity: Proximity) -> Trial | None:
+    """Halfway to the far cut on which the optimality test relies most, if it relies on any.
+
+    Such a cut is exact at the centre, so a convex f is linear in between. Otherwise the cut touches
+    f by accident, and the answer at this point shows that f is not convex.
+    """
+    if proximity.locality() > 0:  # far cuts are discounted already
+        return None
+    reliance = bundle.qp.t * bundle.column(IS_CUT) * bundle.column(DISTANCE)
+    i = reliance.argmax()
+    if not reliance[i] > 0:
+        return None
+    return Trial((bundle.center + bundle.rows(POINT)[i]) / 2, -bundle.rows(OFFSET)[i] / 2, 0.0)
+
+
+class StallWatch:
+    def __init__(self, x0: Array) -> None:
+        self._last_point = x0.tobytes()
+        self._idle = 0
+        self._noise = 0.0
+        self._value_at_restart = math.inf
+
+    def is_stuck(
+        self, bundle: WhitenedBundle, proximity: Proximity, trial: Trial, g: Array
+    ) -> bool:
+        """g is any recent subgradient."""
+        self._noise = _EPS * (abs(bundle.value) + np.abs(g).dot(np.abs(bundle.center)))
+        self._idle = self._idle + 1 if trial.predicted <= self._noise else 0
+        last, self._last_point = self._last_point, trial.point.tobytes()
+        return (
+            not 0 < trial.predicted < math.inf
+            or self._idle > _IDLE_STEPS
+            or self._last_point in (last, bundle.center.tobytes())
+            or -proximity.streak > 10 * bundle.center.size + 100
+        )
+
+    def allows_restart(self, value: float) -> bool:
+        """A restart is worth trying if the last one led to progress."""
+        progress = value < self._value_at_restart - 10 * self._noise
+        self._value_at_restart, self._idle = value, 0
+        return progress

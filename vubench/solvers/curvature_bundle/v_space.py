@@ -1,0 +1,33 @@
+"""The estimate of the V-space at the centre."""
+
+import numpy as np
+
+from vubench.core.protocols import Array
+from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
+from vubench.solvers.curvature_bundle.kernels import CURVATURE, ERROR, IS_CUT, SLOPE, WHITE_SLOPE
+
+_NEARLY_ACTIVE = 100.0  # a cut takes part if its error is at most this many times the accuracy
+_KINK = 30.0  # how far a change of slope must exceed what curvature explains
+
+
+def estimate_v(bundle: WhitenedBundle, total_weight: float, accuracy: float) -> Array:
+    """An orthonormal basis, in columns, of the directions in which the slopes near the centre jump.
+
+    On a piece of curvature γ, a cut with error e has a slope within √(2γe) of the piece's gradient
+    at the centre. Each slope is measured in that unit, so that kinks stand out as singular values.
+    """
+    t, errors = bundle.qp.t, np.abs(bundle.column(ERROR))
+    accuracy = max(accuracy, t.dot(errors))
+    near = (t > 0) | (errors <= _NEARLY_ACTIVE * accuracy)
+    curvatures = np.maximum(bundle.column(CURVATURE)[near], total_weight)
+    units = np.sqrt(2 * curvatures * (errors[near] + accuracy))[:, None]
+    white, slopes = (
+        (bundle.rows(which)[near] - bundle.column(IS_CUT)[near, None] * (t @ bundle.rows(which)))
+        / units
+        for which in (WHITE_SLOPE, SLOPE)
+    )
+    if not np.isfinite(white).all():
+        return np.zeros((bundle.center.size, 0))
+    combinations, sizes, _ = np.linalg.svd(white, full_matrices=False)
+    kinks = sizes > max(_KINK, 1e-12 * sizes[0])
+    return np.linalg.qr(slopes.T @ combinations[:, kinks])[0]
