@@ -1,0 +1,31 @@
+"""The runs behind the ledger."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from vubench.experiments.base import Experiment
+from vubench.harness.config import load_config
+from vubench.harness.runner import Runner
+from vubench.harness.shipped import shipped_configs
+
+_UNDER_WAY = ".reproducing"
+
+
+@contextmanager
+def reproduction(root: Path, quick: bool, jobs: int | None) -> Iterator[list[Runner]]:
+    """A runner for each config with claims. Only the runs of an interrupted block are reused."""
+    configs = [load_config(path, quick=quick) for path in shipped_configs().values()]
+    runners = [
+        Runner(config, root / config.name, jobs)
+        for config in configs
+        if type(config.experiment).claims is not Experiment.claims
+    ]
+    marker = root / _UNDER_WAY
+    if not marker.exists():
+        for runner in runners:
+            with runner.holding_folder(fresh=True):
+                pass
+        marker.touch()
+    yield runners
+    marker.unlink(missing_ok=True)
