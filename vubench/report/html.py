@@ -26,7 +26,7 @@ from vubench.report.values import number_in, one_line, some
 _MOST_ROWS = 5000  # of one table; a browser is slow with more
 _MOST_TRACEBACKS = 200
 _SHORT_TEXT = 24  # cells up to this length do not wrap
-_IMAGE_SCALE = 0.75
+_IMAGE_SCALE = 0.65  # two figures of one panel stand side by side
 _NO_PROVENANCE = ("config", "columns", "missing", "traces")  # keys of the manifest
 
 

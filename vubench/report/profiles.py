@@ -83,9 +83,8 @@ def convergence(runs: Comparison, measure: str | None, tolerance: float | None) 
     """The error of the best value so far against the number of calls, a panel a problem."""
     errors = {
         problem: [
-            Curve(solver, trace[:, 0], relative_error(trace[:, 1], f_ref))
+            _error_curve(solver, runs.traces.get((problem, solver), np.empty((0, 2))), f_ref)
             for solver in runs.solvers
-            if len(trace := runs.traces.get((problem, solver), np.empty((0, 2))))
         ]
         for problem, f_ref in runs.references().items()
     }
@@ -162,12 +161,18 @@ def _data_plot(curves: Sequence[Curve], measure: str) -> Plot:
     return Plot("", *labels, drawn, x_scale="log", steps=True)
 
 
+def _error_curve(solver: str, trace: Array, f_ref: float) -> Curve:
+    return Curve(solver, trace[:, 0], relative_error(trace[:, 1], f_ref))
+
+
 def _convergence_plot(
     problem: str, errors: Sequence[Curve], spent: Mapping[tuple[str, str], float]
 ) -> Plot:
     curves = []
     for curve in errors:
         shown = Curve(curve.label, curve.x, np.maximum(curve.y, _SMALLEST_ERROR))
-        curves += extended([shown], np.fmax(spent[problem, curve.label], np.max(curve.x)))
+        if np.size(curve.x):  # an empty curve stays, so that each solver keeps its style
+            (shown,) = extended([shown], np.fmax(spent[problem, curve.label], np.max(curve.x)))
+        curves.append(shown)
     labels = "oracle calls", "relative error of the best f"
     return Plot(problem, *labels, curves, x_scale="log", y_scale="log", steps=True)

@@ -46,8 +46,9 @@ def cell_text(cell: Cell) -> str:
 
 def is_numeric(column: Sequence[Cell]) -> bool:
     """Whether a column is set flush right: it holds numbers, and little text if any."""
+    texts = [cell for cell in column if isinstance(cell, str)]
     has_number = any(number_in(cell) is not None for cell in column)
-    return has_number and all(len(cell) <= 16 for cell in column if isinstance(cell, str))
+    return (has_number or not texts) and all(len(text) <= 16 for text in texts)
 
 
 def counted(count: int, noun: str) -> str:
