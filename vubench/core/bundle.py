@@ -68,7 +68,7 @@ class Bundle:
 
     def move_to(self, center: Cut) -> None:
         self.center = center
-        self._qp.c[:] = self._errors(self.cuts, center)
+        self._qp.c[:] = self.errors(self.cuts, center)
 
     def set_metric(self, factor: Array) -> None:
         """Use the metric M with M⁻¹ = factor·factorᵀ, in place of the identity."""
@@ -81,7 +81,7 @@ class Bundle:
         if cut.f > self.center.f + _WILD_RISE * (1 + abs(self.center.f)):
             return None
         self.steepest = max(self.steepest, norm(cut.g))
-        self._errors(self.active, cut)
+        self.errors(self.active, cut)
         self.add(cut)
         return cut
 
@@ -91,7 +91,7 @@ class Bundle:
 
     def error(self, cut: Cut) -> float:
         """The linearization error of `cut` at the centre."""
-        return float(self._errors([cut], self.center)[0])
+        return float(self.errors([cut], self.center)[0])
 
     def keep(self, wanted: Sequence[Cut]) -> None:
         identities = set(wanted)
@@ -188,7 +188,7 @@ class Bundle:
     def _in_metric(self, g: Array) -> Array:
         return g if self._factor is None else g @ self._factor
 
-    def _errors(self, cuts: Sequence[Cut], at: Cut) -> Array:
+    def errors(self, cuts: Sequence[Cut], at: Cut) -> Array:
         """Linearization errors at `at`. Stops the run if one proves f nonconvex."""
         errors, sizes = linearization_errors(cuts, at)
         if errors.min() < 0:
