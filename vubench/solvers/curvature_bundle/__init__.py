@@ -16,7 +16,12 @@ from vubench.solvers.curvature_bundle import kernels
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
 from vubench.solvers.curvature_bundle.curvature import CurvatureLearner
 from vubench.solvers.curvature_bundle.proximity import Proximity
-from vubench.solvers.curvature_bundle.stopping import StallWatch, convexity_check, is_optimal
+from vubench.solvers.curvature_bundle.stopping import (
+    StallWatch,
+    convexity_check,
+    is_optimal,
+    rounding_error,
+)
 from vubench.solvers.curvature_bundle.subproblem import Trial, next_trial
 from vubench.solvers.curvature_bundle.v_space import estimate_v
 from vubench.solvers.options import check_between, check_max_cuts
@@ -124,7 +129,12 @@ def _report(run: Run, bundle: WhitenedBundle, proximity: Proximity) -> None:
         return
     weights /= total
     run.certificate = bundle.certificate(weights)
-    V = estimate_v(bundle, proximity.total, run.tolerance(bundle.value))
+    V = estimate_v(
+        bundle,
+        proximity.total,
+        run.tolerance(bundle.value),
+        rounding_error(bundle, run.oracle.best_g),
+    )
     run.extras.update(V=V, dim_v=V.shape[1], nonconvex=proximity.nonconvex)
     if run.oracle.primal is not None:
         run.extras["primal"] = bundle.primal(weights)

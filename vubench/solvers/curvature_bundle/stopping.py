@@ -22,6 +22,11 @@ _GRADIENT_FALL = 0.01  # of the aggregate, against the first subgradient
 _IDLE_STEPS = 10  # in a row, with a prediction below the rounding error of f
 
 
+def rounding_error(bundle: WhitenedBundle, g: Array) -> float:
+    """That of f at the centre, judged from any subgradient g nearby."""
+    return _EPS * (abs(bundle.value) + np.abs(g).dot(np.abs(bundle.center)))
+
+
 def is_optimal(
     run: Run, bundle: WhitenedBundle, proximity: Proximity, trial: Trial, first_slope: float
 ) -> bool:
@@ -34,7 +39,9 @@ def is_optimal(
     believed = _CURVATURE_BELIEVED * proximity.curvature + _WEIGHT_BELIEVED * proximity.weight
     gain = white.dot(white) / believed
     # The metric can be wrong in a direction that no step has explored. These two do not use it.
-    relative_gradient = np.linalg.norm(aggregate * np.maximum(np.abs(x), 1)) / (1 + abs(value))
+    at_rounding = trial.predicted <= 10 * rounding_error(bundle, run.oracle.best_g)
+    scales = 1.0 if at_rounding else np.maximum(np.abs(x), 1)
+    relative_gradient = np.linalg.norm(aggregate * scales) / (1 + abs(value))
     has_fallen = np.linalg.norm(aggregate) <= _GRADIENT_FALL * first_slope
     return bool(
         epsilon + gain <= _ERROR_ALLOWED * tolerance
@@ -68,8 +75,7 @@ class StallWatch:
     def is_stuck(
         self, bundle: WhitenedBundle, proximity: Proximity, trial: Trial, g: Array
     ) -> bool:
-        """g is any recent subgradient."""
-        self._noise = _EPS * (abs(bundle.value) + np.abs(g).dot(np.abs(bundle.center)))
+        self._noise = rounding_error(bundle, g)
         self._idle = self._idle + 1 if trial.predicted <= self._noise else 0
         last, self._last_point = self._last_point, trial.point.tobytes()
         return (

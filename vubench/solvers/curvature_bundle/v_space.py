@@ -10,15 +10,17 @@ _NEARLY_ACTIVE = 100.0  # a cut takes part if its error is at most this many tim
 _KINK = 30.0  # how far a change of slope must exceed what curvature explains
 
 
-def estimate_v(bundle: WhitenedBundle, total_weight: float, accuracy: float) -> Array:
+def estimate_v(
+    bundle: WhitenedBundle, total_weight: float, tolerance: float, noise: float
+) -> Array:
     """An orthonormal basis, in columns, of the directions in which the slopes near the centre jump.
 
     On a piece of curvature γ, a cut with error e has a slope within √(2γe) of the piece's gradient
     at the centre. Each slope is measured in that unit, so that kinks stand out as singular values.
     """
     t, errors = bundle.qp.t, np.abs(bundle.column(ERROR))
-    accuracy = max(accuracy, t.dot(errors))
-    near = (t > 0) | (errors <= _NEARLY_ACTIVE * accuracy)
+    accuracy = t.dot(errors) + noise + 1e-200  # never 0
+    near = (t > 0) | (errors <= _NEARLY_ACTIVE * max(accuracy, tolerance))
     curvatures = np.maximum(bundle.column(CURVATURE)[near], total_weight)
     units = np.sqrt(2 * curvatures * (errors[near] + accuracy))[:, None]
     white, slopes = (

@@ -1,0 +1,94 @@
+"""The default method's own time a call, beside a NumPy BFGS iteration, and its large runs.
+
+Own time is the whole of `minimize` less the time inside the oracle. The yardstick is one iteration
+of textbook BFGS on the inverse Hessian: the direction, the two Wolfe tests and the O(n²) update.
+"""
+
+import resource
+import sys
+import time
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import vubench
+from vubench import problems
+from vubench.core.protocols import Array
+from vubench.experiments.accuracy import relative_error
+
+TARGETS = {10: 4, 20: 4, 50: 4, 100: 15}
+LARGE = (  # id, n, calls, the error to reach
+    ("chained-lq", 1000, 5000, 1e-8),
+    ("chained-cb3-2", 1000, 5000, 1e-8),
+    ("chained-lq", 10_000, 1000, 1.0),
+    ("chained-cb3-2", 10_000, 1000, 1e-8),
+)
+
+
+def bfgs_iteration_seconds(n: int, iterations: int = 200) -> float:
+    rng = np.random.default_rng(0)
+    gradients, H, x = rng.standard_normal((iterations + 1, n)), np.eye(n), np.zeros(n)
+    g, accepted = gradients[-1], 0
+    start = time.perf_counter()
+    for g_new in gradients[:-1]:
+        d = -(H @ g)
+        slope, s = g @ d, 0.5 * d
+        x, y = x + s, g_new - g
+        accepted += slope < 0 and g_new @ d >= 0.5 * slope
+        rho, Hy = 1 / (abs(s @ y) + 1), H @ y
+        H = H - rho * (np.outer(s, Hy) + np.outer(Hy, s))
+        H += (rho * rho * (y @ Hy) + rho) * np.outer(s, s)
+        g = g_new
+    return (time.perf_counter() - start) / iterations
+
+
+def own_seconds(problem: problems.Problem) -> float:
+    inside = 0.0
+
+    def timed(x: Array) -> tuple[float, Array]:
+        nonlocal inside
+        start = time.perf_counter()
+        answer = problem.oracle(x)
+        inside += time.perf_counter() - start
+        return answer
+
+    start = time.perf_counter()
+    result = vubench.minimize(timed, problem.x0)
+    return (time.perf_counter() - start - inside) / result.nfev
+
+
+def compare(n: int) -> bool:
+    chosen = [
+        problems.get("random-maxquad", n=n, pieces=n // 2, dim_v=n // 5),
+        problems.get("stiff-maxquad", n=n, pieces=n // 2, dim_v=n // 5),
+        *(problems.get(name, n=n) for name in ("chained-lq", "chained-cb3-2", "gen-mxhilb")),
+    ]
+    yardstick = min(bfgs_iteration_seconds(n) for _ in range(10))
+    ratios = [min(own_seconds(problem) for _ in range(5)) / yardstick for problem in chosen]
+    mean = float(np.exp(np.mean(np.log(ratios))))
+    print(
+        f"n = {n}: BFGS {1e6 * yardstick:.0f} µs; ratio {mean:.1f} (target {TARGETS[n]}):", end=""
+    )
+    print(*(f" {p.id} {ratio:.1f}" for p, ratio in zip(chosen, ratios, strict=True)), sep=",")
+    return mean <= TARGETS[n]
+
+
+def run_large(name: str, n: int, calls: int, wanted: float) -> bool:
+    problem, start = problems.get(name, n=n), time.perf_counter()
+    assert problem.f_star is not None
+    result = vubench.minimize(problem.oracle, problem.x0, max_calls=calls)
+    error = float(relative_error(result.fun, problem.f_star))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024  # kB on Linux
+    print(
+        f"{name}, n = {n}: {result.status} after {result.nfev} calls, error {error:.1e}, "
+        f"{time.perf_counter() - start:.1f} s, peak of the process {peak:.0f} MB"
+    )
+    return error <= wanted and peak < 1024
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        outcomes = [compare(n) for n in TARGETS]
+        if "--small" not in sys.argv:
+            outcomes += [run_large(*case) for case in LARGE]
+    sys.exit(0 if all(outcomes) else 1)
