@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from vubench.experiments.failures import FAILURES
+from vubench.harness.folder import publishing
 from vubench.harness.runner import Runner
 
 if TYPE_CHECKING:  # pandas loads after the runs, so that the workers start sooner
@@ -28,7 +29,9 @@ def conduct(runner: Runner, fresh: bool) -> Results:
 
         results = open_results(runner.folder)
         write_results(results, runner.folder)
-        click.echo(publish(results))
+        with publishing(runner.folder):
+            tables = publish(results)
+    click.echo(tables)
     failures = _failures(results)
     for line in failures[:_FAILURES_SHOWN]:
         click.echo(line)
@@ -75,8 +78,6 @@ def _resumable(runner: Runner) -> Iterator[None]:
     try:
         yield
     except (KeyboardInterrupt, OSError) as error:
-        if isinstance(error, BrokenPipeError):
-            raise
         cause = error if isinstance(error, OSError) else "interrupted"
         raise click.ClickException(
             f"{cause}\n{runner.reused + runner.computed} of {runner.total} runs are stored in "

@@ -16,7 +16,7 @@ def problems_table() -> Table:
     rows: list[list[Cell]] = []
     for problem in map(problems.get, problems.names()):
         f_star = None if problem.f_star is None else Number(problem.f_star, ".9g")
-        facts = [problem.n, _yes(problem.convex), f_star, problem.f_star_kind, problem.dim_v]
+        facts = (problem.n, _yes(problem.convex), f_star, problem.f_star_kind, problem.dim_v)
         parameters = " ".join(problems.parameters(problem.id))
         member = " ".join(name for name, ids in sets.items() if problem.id in ids)
         rows.append([problem.id, *facts, parameters, member])

@@ -68,7 +68,7 @@ def resolve_method(given: str) -> tuple[str, str]:
 def check_options(method: str, options: Mapping[str, Any]) -> None:
     if "max_calls" in options:
         raise InputError("all solvers have the same budget: set max_calls at the top level")
-    if method == "default" or method in METHODS:
+    if options and (method == "default" or method in METHODS):
         from vubench.solvers.driver import method_options
 
         as_number("tol", options.get("tol", 0))

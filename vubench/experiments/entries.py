@@ -21,10 +21,8 @@ from vubench.core.bounds import as_box
 from vubench.core.errors import InputError, find_name, resolve_name, unknown_name
 from vubench.experiments.base import Section, SettingError
 from vubench.experiments.contestants import check_options, method_names, resolve_method
+from vubench.experiments.limits import MAX_RUNS, MAX_VARIABLES
 from vubench.experiments.user_files import checked_call, entry_points, source_of
-
-MAX_VARIANTS = 100_000  # of one entry
-MAX_VARIABLES = 100_000
 
 
 class Variant(NamedTuple):
@@ -41,7 +39,7 @@ def _printable(name: str) -> str:
     return name
 
 
-def _finite(value: Any) -> Any:
+def _not_nan(value: Any) -> Any:
     """Infinities as they are, but no NaN, which would differ from itself."""
     if isinstance(value, float) and math.isnan(value):
         raise InputError("NaN is not a valid value")
@@ -49,7 +47,7 @@ def _finite(value: Any) -> Any:
 
 
 Name = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
-Value = Annotated[Any, AfterValidator(_finite)]
+Value = Annotated[Any, AfterValidator(_not_nan)]
 Side = Annotated[float, Field(allow_inf_nan=True)] | None
 
 
@@ -104,7 +102,9 @@ class ProblemEntry(_Entry):
         if self.call is not None and self.id is None:
             entry._check_own()
             return entry
-        self._check_keys(self.id is not None and self.call is None)
+        if self.id is None or self.call is not None:
+            self._refuse_keys({"n": None, "seed": None})
+            raise InputError("a problem needs either `id` or `call`")
         with _at("id"):
             known = [*problems.names(), *problems.SETS, *entry_points("problems")]
             entry = entry.model_copy(update={"id": resolve_name("problem", self.id, known)})
@@ -147,11 +147,6 @@ class ProblemEntry(_Entry):
             {name: value for key, value in fixed.items() if (name := find_name(key, valid))},
             {name: value for key, value in grid.items() if (name := find_name(key, valid))},
         )
-
-    def _check_keys(self, has_one_source: bool) -> None:
-        if not has_one_source:
-            self._refuse_keys({})
-            raise InputError("a problem needs either `id` or `call`")
 
     def _refuse_keys(self, parameters: Mapping[str, Any]) -> None:
         for key, value in (self.model_extra or {}).items():
@@ -254,8 +249,8 @@ def _at(*where: str) -> Iterator[None]:
 
 
 def _choices(grid: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
-    if math.prod(map(len, grid.values())) > MAX_VARIANTS:
-        raise InputError(f"a grid exceeds the limit of {MAX_VARIANTS:,} combinations")
+    if math.prod(map(len, grid.values())) > MAX_RUNS:
+        raise InputError(f"a grid exceeds the limit of {MAX_RUNS:,} combinations")
     for values in itertools.product(*grid.values()):
         yield dict(zip(grid, values, strict=True))
 

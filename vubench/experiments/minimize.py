@@ -13,10 +13,10 @@ from vubench.experiments import minimize_outputs
 from vubench.experiments.accuracy import calls_to_reach, relative_error
 from vubench.experiments.base import Experiment, Row, Runs, SettingError, Settings, Task
 from vubench.experiments.entries import ProblemEntry, Problems, SolverEntry, Solvers, Variant
+from vubench.experiments.limits import MAX_RUNS
 from vubench.experiments.outputs import Figure, Table
 from vubench.experiments.trial import run_trial
 
-MAX_RUNS = 1_000_000
 MOST_DIGITS = 16
 
 

@@ -64,7 +64,8 @@ def run_trial(spec: Mapping[str, Any]) -> tuple[Row, Any]:
 
 def _instance(spec: Mapping[str, Any]) -> Instance:
     if "call" in spec:
-        known = {"oracle": partial(user_code.load(spec["call"]), **spec["options"])}
+        function = user_code.load(spec["call"])
+        known = {"oracle": partial(function, **spec["options"]) if spec["options"] else function}
     else:
         if "id" in spec:
             made = _library(spec["id"], json.dumps(spec["options"]))
@@ -75,9 +76,9 @@ def _instance(spec: Mapping[str, Any]) -> Instance:
         known["f_star_kind"] = None if "f_star" in spec else _field(made, "f_star_kind")
     facts: dict[str, Any] = known | dict(spec)
     x0 = as_point("x0", facts["x0"])
-    oracle = facts["oracle"].func if "call" in spec and not spec["options"] else facts["oracle"]
     box = as_box(facts.get("bounds"), x0.size)
-    return Instance(oracle, x0, box, facts.get("f_star"), facts.get("f_star_kind") or "given")
+    kind = facts.get("f_star_kind") or "given"
+    return Instance(facts["oracle"], x0, box, facts.get("f_star"), kind)
 
 
 @lru_cache(maxsize=1)  # the runs of a problem follow one another
@@ -132,7 +133,5 @@ def _ending(referee: Referee, solver: Contestant, result: Any, error: BaseExcept
         return failures.describe(error)
     if solver.foreign:
         return {"status": FINISHED}
-    return {
-        "status": str(result.status),
-        "message": result.message * (result.status == Status.ORACLE_ERROR),
-    }
+    message = result.message if result.status == Status.ORACLE_ERROR else ""
+    return {"status": str(result.status), "message": message}

@@ -4,7 +4,7 @@ import os
 import random
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, reduce
 from importlib import import_module
 from importlib.util import module_from_spec, spec_from_file_location
@@ -16,7 +16,7 @@ import numpy as np
 
 from vubench.experiments import clock
 from vubench.experiments.base import Row
-from vubench.experiments.user_files import split_call, with_imports
+from vubench.experiments.user_files import digest, split_call, with_imports
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Host:
 
     folder: Path = Path()  # that paths are relative to
     mirror: str = ""  # on another machine, the folder that stands for the root of the user's files
+    digests: dict[str, str] = field(default_factory=dict)  # of the files when the plan was made
     abandon: Callable[[list[Row]], None] | None = None  # hands in these rows and ends the process
 
     def locate(self, name: str) -> Path:
@@ -41,7 +42,7 @@ def load(call: str) -> Any:
     if source.endswith(".py"):
         path = host.locate(source)
         _put_first(str(path.parent))  # a function may import a sibling when it is called
-        module = _load_file(path)
+        module = _load_file(path, host.digests.get(source))
     else:
         module = _load_module(source)
     return reduce(getattr, name.split("."), module)
@@ -61,10 +62,13 @@ def _load_module(name: str) -> ModuleType:
 
 
 @cache
-def _load_file(path: Path) -> ModuleType:
+def _load_file(path: Path, planned: str | None) -> ModuleType:
     with clock.stopped("importing"):
         sys.dont_write_bytecode = True  # it would hide an edit made within the same second
-        _forget_namesakes(path)
+        files = with_imports(path)
+        if planned not in (None, digest(files)):
+            raise ImportError(f"{path.name} has changed since the command began; run it again")
+        _forget_namesakes(path.parent, files)
         known = sys.modules.get(path.stem)
         if known is not None and getattr(known, "__file__", None) == str(path):
             return known  # a sibling has imported it
@@ -87,17 +91,10 @@ def _put_first(folder: str) -> None:
         sys.path[:] = [folder, *(entry for entry in sys.path if entry != folder)]
 
 
-def _forget_namesakes(path: Path) -> None:
+def _forget_namesakes(folder: Path, own: list[Path]) -> None:
     """Let two folders each have their own utils.py."""
-    own = with_imports(path)
     others = {str(file) for file in _siblings.difference(own)}
-    tops = {
-        file.relative_to(
-            path.parent,
-        ).parts[0]
-        for file in own
-        if path.parent in file.parents
-    }
+    tops = {file.relative_to(folder).parts[0] for file in own if folder in file.parents}
     for name, module in list(sys.modules.items()):
         top = name.partition(".")[0]
         if (top in tops or f"{top}.py" in tops) and getattr(module, "__file__", None) in others:

@@ -1,10 +1,11 @@
 """What can be learnt about users' code without running it."""
 
 import ast
+import hashlib
 import os
 import symtable
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import metadata
 from importlib.util import find_spec
@@ -60,6 +61,15 @@ def with_imports(path: Path) -> list[Path]:
     return found
 
 
+def digest(paths: Iterable[Path]) -> str:
+    """Of the contents of the files, wherever they lie."""
+    total = hashlib.sha256()
+    for path in paths:
+        with path.open("rb") as file:
+            total.update(hashlib.file_digest(file, "sha256").digest())
+    return total.hexdigest()
+
+
 def _is_dotted(name: str) -> bool:
     return all(part.isidentifier() for part in name.split("."))
 
@@ -110,7 +120,7 @@ def _imported(file: Path, root: Path) -> Iterator[Path]:
 
 
 def _callee(node: ast.Call) -> str:
-    return getattr(node.func, "attr", None) or getattr(node.func, "id", "")
+    return getattr(node.func, "attr", "") or getattr(node.func, "id", "")
 
 
 def _modules(folder: Path, dotted: str) -> Iterator[Path]:

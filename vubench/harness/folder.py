@@ -8,21 +8,20 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from vubench.core.errors import InputError
-from vubench.harness.manifest import MANIFEST, read_manifest
+from vubench.harness.manifest import MANIFEST, read_manifest, write_manifest
 from vubench.harness.store import STORE, DamagedStore, check_format, snapshot
 
-# Written from the store when a run ends.
-DERIVED = ("runs.csv", "traces.csv.gz")
-_OURS = (MANIFEST, *DERIVED, "tables", "figures")
+_DERIVED = ("runs.csv", "traces.csv.gz")  # written from the store when a run ends
+_SHOWN = ("tables", "figures")
 
 
 @contextmanager
 def claimed(folder: Path, kind: str, fresh: bool) -> Iterator[None]:
     """Hold `folder` against other runs, once it is known to be safe to write into."""
-    refuse_reference(folder)
+    _refuse_reference(folder)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; --out must name a folder")
-    _check_files(folder, kind)
+    _check_files(folder, kind, fresh)
     folder.mkdir(parents=True, exist_ok=True)
     lock = FileLock(folder / ".lock")
     try:
@@ -39,7 +38,28 @@ def claimed(folder: Path, kind: str, fresh: bool) -> Iterator[None]:
         lock.release()
 
 
-def refuse_reference(folder: Path) -> None:
+def clear_derived(folder: Path) -> None:
+    """Remove what the last run wrote from the store, and nothing of the user's."""
+    published = (read_manifest(folder) or {}).get("published", [])
+    for name in [*_DERIVED, *(name for name in _shown(folder) if name in published)]:
+        (folder / name).unlink(missing_ok=True)
+
+
+@contextmanager
+def publishing(folder: Path) -> Iterator[None]:
+    """List in the manifest the tables and figures that the block writes."""
+    before = _shown(folder)
+    yield
+    written = [name for name, stamp in _shown(folder).items() if before.get(name) != stamp]
+    write_manifest(folder, (read_manifest(folder) or {}) | {"published": written})
+
+
+def _shown(folder: Path) -> dict[str, int]:
+    paths = sorted(path for name in _SHOWN for path in folder.glob(f"{name}/*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.stat().st_mtime_ns for path in paths}
+
+
+def _refuse_reference(folder: Path) -> None:
     """Refuse a reference folder, a place inside one, and the folder that holds them."""
     path = folder.resolve()
     named = any(p.parts[-2:] == ("results", "reference") for p in (path, *path.parents))
@@ -50,13 +70,18 @@ def refuse_reference(folder: Path) -> None:
         )
 
 
-def _check_files(folder: Path, kind: str) -> None:
+def _check_files(folder: Path, kind: str, fresh: bool) -> None:
     manifest = read_manifest(folder)
     if manifest is not None:
         check_format(manifest["format"], folder / MANIFEST)
         _check_kind(folder, manifest["experiment"], kind)
+        if (folder / "runs.csv").exists() and not (fresh or (folder / STORE).exists()):
+            raise InputError(
+                f"{folder} has results but no {STORE}, so a run would replace them for good. "
+                "Choose another --out, or allow it with --fresh"
+            )
     elif not (folder / STORE).exists():
-        for name in _OURS:
+        for name in (MANIFEST, *_DERIVED, *_SHOWN):
             if (folder / name).exists():
                 raise InputError(
                     f"{folder / name} was not written by vubench, and this run would overwrite it. "

@@ -99,18 +99,18 @@ def _gradients(oracle: CountedOracle, samples: list[_Sample], rng: np.random.Gen
 
 
 def _contradicting_slope(oracle: CountedOracle, sample: _Sample, i: int) -> float | None:
-    """A central difference, if gᵢ lies between the two one-sided differences for no step."""
+    """A central difference, if gᵢ agrees with no difference at any step."""
     x, f, g = sample
     central = []
     for relative in _STEPS:
         step = np.zeros(x.size)
         step[i] = h = relative * (1 + abs(x[i]))
         ahead, behind = (oracle(x + step)[0] - f) / h, (f - oracle(x - step)[0]) / h
-        low, high = sorted((ahead, behind))
-        slack = _SLOPE_TOLERANCE * abs(g[i]) + 1e-14 * (abs(f) + abs(g) @ abs(x)) / h
-        if low - slack <= g[i] <= high + slack:
-            return None
         central.append((ahead + behind) / 2)
+        slack = _SLOPE_TOLERANCE * abs(g[i]) + 1e-14 * (abs(f) + abs(g) @ abs(x)) / h
+        sides = (ahead, behind) if relative == min(_STEPS) else ()  # beside a kink
+        if any(abs(g[i] - slope) <= slack for slope in (central[-1], *sides)):
+            return None
     return central[0]
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -11,22 +10,23 @@ from pathlib import Path
 
 from vubench.core.errors import InputError
 from vubench.experiments.base import Task
-from vubench.experiments.user_files import INSTALLED, with_imports
+from vubench.experiments.limits import MAX_RUNS
+from vubench.experiments.user_files import INSTALLED, digest, with_imports
 from vubench.harness.config import Config
 from vubench.harness.shipped import PACKAGE
-
-MAX_RUNS = 1_000_000
 
 
 @dataclass(frozen=True)
 class Plan:
     tasks: dict[str, Task]  # by key, in order
     files: list[Path]  # the user's files, with the modules that they import
+    digests: dict[str, str]  # of each file that a task names, with what it imports
 
 
 def make_plan(config: Config) -> Plan:
     tasks: dict[str, Task] = {}
     files: dict[Path, None] = {}
+    digests: dict[str, str] = {}
 
     @cache
     def fingerprint(name: str) -> str:
@@ -34,7 +34,7 @@ def make_plan(config: Config) -> Plan:
             return _installed_digest(name.removeprefix(INSTALLED))
         paths = with_imports(config.folder / name)
         files.update(dict.fromkeys(paths))
-        return _digest(paths)
+        return digests.setdefault(name, digest(paths))
 
     libraries = [metadata.version(name) for name in ("numpy", "scipy")]
     common = [config.experiment.settings.experiment, source_digest(), libraries]
@@ -46,14 +46,14 @@ def make_plan(config: Config) -> Plan:
         content = [common, task.problem, task.solvers, task.spec, [*map(fingerprint, task.files)]]
         key = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
         tasks[key] = task
-    return Plan(tasks, list(files))
+    return Plan(tasks, list(files), digests)
 
 
 @cache
 def source_digest() -> str:
     """Of vubench's own code and data. It is the same in a checkout and in a wheel."""
     found = (path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".json", ".yaml"))
-    return _digest(sorted(path for path in found if path.parent != PACKAGE / "configs"))
+    return digest(sorted(path for path in found if path.parent != PACKAGE / "configs"))
 
 
 def _installed_digest(package: str) -> str:
@@ -63,12 +63,4 @@ def _installed_digest(package: str) -> str:
     folders = spec.submodule_search_locations or []
     paths = [path for folder in folders for path in Path(folder).rglob("*")]
     code = [p for p in [*paths, Path(spec.origin or "")] if p.suffix in (".py", ".so", ".pyd")]
-    return _digest(sorted(set(code)))
-
-
-def _digest(paths: Iterable[Path]) -> str:
-    digest = hashlib.sha256()
-    for path in paths:
-        with path.open("rb") as file:
-            digest.update(hashlib.file_digest(file, "sha256").digest())
-    return digest.hexdigest()
+    return digest(sorted(set(code)))

@@ -36,7 +36,9 @@ class Pool:
                 if worker.alive:
                     self._idle.append(worker)
             events = [(self._busy.pop(worker), outcome) for worker, outcome in ended]
-            yield from events or [None]  # stored before another run begins
+            yield from events  # stored before another run begins
+            if not events:
+                yield None
             self._fill(waiting)
 
     def close(self) -> None:

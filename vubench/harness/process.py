@@ -36,6 +36,7 @@ class Setup:
     kind: str
     folder: str  # of the config
     timeout: float | None
+    digests: dict[str, str]  # of the user's files, as the keys of the tasks have them
     mirror: str = ""  # on another machine, the folder that stands for the root of the user's files
 
 
@@ -66,6 +67,7 @@ class Worker:
         self._since: float | None = None  # when its clock last started; None while it stands
         self._deadline = math.inf
         self._fresh = True
+        self._heard = self._received = 0  # messages put into the inbox, and taken from it
         self.alive = True
         self._process = subprocess.Popen(
             [sys.executable, "-c", _START, *sys.path],
@@ -87,6 +89,7 @@ class Worker:
 
     def receive(self, message: dict[str, Any] | None) -> Outcome | None:
         """The outcome of the task, if this message ends it."""
+        self._received += 1
         if message is None:
             return self._ended(self._death())
         if "clock" in message:
@@ -100,10 +103,10 @@ class Worker:
         return Outcome(message["rows"], message["seconds"])
 
     def check(self) -> Outcome | None:
-        """The outcome of the task, if it has overrun. Call it when the inbox is empty."""
+        """The outcome of the task, if it has overrun."""
         if self._process.poll() is not None:
             self._kill()  # its children may hold the pipe open, and so hide its death
-        if time.monotonic() < self._deadline:
+        if time.monotonic() < self._deadline or self._heard > self._received:
             return None
         what = "The run" if self._since is not None else "Importing the code"
         self._process.terminate()  # it answers with its traceback
@@ -177,9 +180,11 @@ class Worker:
                     message = None
                 if isinstance(message, dict):
                     self._last_words.clear()
+                    self._heard += 1
                     inbox.put((self, message))
                 else:
                     self._last_words.append(line.decode(errors="replace"))
+        self._heard += 1
         inbox.put((self, None))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from vubench.experiments.base import Task
 from vubench.experiments.failures import FAILURES
 from vubench.harness.config import Config
-from vubench.harness.folder import DERIVED, claimed
+from vubench.harness.folder import claimed, clear_derived
 from vubench.harness.manifest import make_manifest, write_manifest
 from vubench.harness.plan import Plan, make_plan
 from vubench.harness.pool import Events, Pool, usable_cores
@@ -36,9 +36,8 @@ class Runner:
             manifest = make_manifest(self.config, executor)
             with closing(Store(self.folder / STORE)) as store:
                 store.begin(manifest, self._plan.tasks, fresh)
+            clear_derived(self.folder)
             write_manifest(self.folder, manifest)
-            for name in DERIVED:
-                (self.folder / name).unlink(missing_ok=True)
             yield
 
     def run(self) -> None:
@@ -61,7 +60,8 @@ class Runner:
 
     def _events(self, tasks: dict[str, Task]) -> Events:
         settings = self.config.experiment.settings
-        setup = Setup(settings.experiment, str(self.config.folder), settings.timeout)
+        folder = str(self.config.folder)
+        setup = Setup(settings.experiment, folder, settings.timeout, self._plan.digests)
         if self._scheduler:
             from vubench.harness.cluster import run_on_cluster
 

@@ -13,9 +13,11 @@ import sys
 from pathlib import Path
 from typing import Any, NoReturn
 
+import numpy as np
+
 from vubench.experiments import clock, user_code
 from vubench.experiments.base import Experiment, Row
-from vubench.experiments.failures import describe
+from vubench.experiments.failures import OUT_OF_MEMORY, describe
 from vubench.experiments.registry import get_kind
 
 _exit = os._exit
@@ -35,15 +37,21 @@ class _Server:
     def serve(self) -> None:
         setup = json.loads(self._requests.readline())
         self._leave_last_words()
-        user_code.host = user_code.Host(Path(setup["folder"]), setup["mirror"], self._abandon)
+        user_code.host = user_code.Host(
+            Path(setup["folder"]), setup["mirror"], setup["digests"], self._abandon
+        )
         clock.listener = lambda state: self._send(clock=state)
         kind = get_kind(setup["kind"])
         for line in self._requests:
             try:
-                reply = {"rows": self._run(kind, json.loads(line))}
+                reply: Row = {"rows": self._run(kind, json.loads(line))}
             except BaseException as error:
-                reply = {"failure": describe(error)}  # type: ignore[dict-item]
-            self._send(**reply, seconds=clock.now() - self._started)
+                reply = {"failure": describe(error)}
+            seconds = clock.now() - self._started
+            endings = reply["rows"] if "rows" in reply else [reply["failure"]]
+            # A process that has run out of memory is not trusted with another run.
+            last = any(ending["status"] == OUT_OF_MEMORY for ending in endings)
+            self._send(**reply, seconds=seconds, last=last)
 
     def _run(self, kind: type[Experiment[Any]], spec: Any) -> list[Row]:
         self._started = clock.now()
@@ -52,7 +60,8 @@ class _Server:
                 kind.warm_up()
                 clock.stop_while_compiling()
             self._warm = True
-        return kind.run(spec)
+        with contextlib.chdir("."), np.errstate():  # undoes what a run changes of either
+            return kind.run(spec)
 
     def _send(self, **message: Any) -> None:
         if os.getpid() != self._pid:  # a fork of a solver's has found its way here

@@ -1,0 +1,62 @@
+"""Against a real Dask scheduler and workers on 127.0.0.1."""
+
+import json
+import subprocess
+
+import psutil
+import pytest
+
+pytest.importorskip("distributed")
+
+LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+def test_the_same_rows_despite_a_killed_command_and_a_killed_worker(project):
+    elsewhere = project.write("elsewhere/.keep", "").parent
+    quiet = {"cwd": elsewhere, "stdout": subprocess.DEVNULL}
+    file = elsewhere / "scheduler.json"
+    project.spawn("dask", "scheduler", *LOCAL, "--port", "0", "--scheduler-file", file, **quiet)
+    project.wait(lambda: file.exists() and file.read_text().endswith("}"))
+    address = json.loads(file.read_text())["address"]
+    options = (*LOCAL, "--nthreads", "1", "--no-nanny", "--local-directory", elsewhere)
+    first = project.spawn("dask", "worker", address, *options, **quiet)
+
+    project.write("lib/data.txt", "2")
+    project.write("lib/sibling.py", "CALLS = int(open(__file__[:-10] + 'data.txt').read())")
+    project.write(
+        "lib/more.py",
+        """
+        import os, time, sibling
+        def reads(oracle, x0):
+            for _ in range(sibling.CALLS): oracle(x0)
+        def exits(oracle, x0): os._exit(1)
+        def raises(oracle, x0): 1 / 0
+        """,
+    )
+    gated = {"call": "mine.py:gated", "options": {"gate": str(project.folder)}}
+    more = [
+        {"call": f"lib/more.py:{name}", "files": ["lib/data.txt"]}
+        for name in ("reads", "exits", "raises")
+    ]
+    project.config(solvers=[gated | {"grid": {"i": list(range(6))}}, *more])
+    command = ("vubench", "run", "c.yaml", "--scheduler", address)
+
+    process = project.spawn(*command)
+    busy = project.wait_at_gate()
+    process.kill()
+    project.wait_until_gone(busy)
+
+    process = project.spawn(*command)
+    busy = project.wait_at_gate()
+    assert psutil.Process(busy).ppid() == first.pid
+    project.write("open", "")
+    first.kill()
+    project.wait_until_gone(busy)
+    project.spawn("dask", "worker", address, *options, **quiet)
+    output = process.communicate(timeout=120)[0]
+    assert process.returncode == 0, output
+
+    project.run("--out", "local")
+    assert project.rows() == project.rows("local")
+    assert [row["status"] for row in project.rows()[-3:]] == ["finished", "crashed", "error"]
+    assert "2 computed, 7 reused" in project.run()
