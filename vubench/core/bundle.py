@@ -24,6 +24,8 @@ from vubench.qp._backends import make_qp
 _WILD_RISE = 1e8
 # A cut may lie above f by this share of the numbers involved before f is called nonconvex.
 _CONVEXITY_SLACK = 1e-9
+# The predicted decrease must fall to this share of the tolerance: it understates the error.
+_FINAL_DECREASE = 0.1
 # Changes of μ forced by rounding, with no fall of f in between, before the run has stalled.
 _MOST_RESCUES = 40
 
@@ -151,7 +153,8 @@ class Bundle:
         return step.decrease <= self.noise or np.array_equal(step.y, self.center.x)
 
     def stop_if_optimal(self, step: Step) -> None:
-        if step.decrease <= self.run.tolerance(self.center.f) and self.is_certified():
+        small = max(_FINAL_DECREASE * self.run.tolerance(self.center.f), self.noise)
+        if step.decrease <= small and self.is_certified():
             raise Stop(Status.CONVERGED)
 
     def is_certified(self) -> bool:

@@ -13,6 +13,7 @@ from vubench.solvers.witness import Witness
 
 _MOST_TRIALS = 200
 _MOST_BISECTIONS = 50
+_OFF_KINK = 0.1
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,9 @@ def solve(run: Run, options: Options) -> None:
     for _ in range(run.oracle.max_calls):
         u = -(point.g @ B)
         found = _weak_wolfe(witness, point, B @ u, options)
-        if found is None:
+        if found is None and run.iterations == 0:  # a start on a kink: step off it
+            found = _OFF_KINK, witness.evaluate(point.x + _OFF_KINK * (B @ u))
+        if found is None or found[1].f == math.inf:
             witness.stall()
         t, trial = found
         B = _updated(B, t * u, (trial.g - point.g) @ B)

@@ -1,4 +1,4 @@
-"""The matrix updates of Lemaréchal and Sagastizábal, section 4.2, and the metric that they act on."""
+"""The matrix updates of Lemaréchal and Sagastizábal (section 4.2), and the metric they act on."""
 
 import numpy as np
 

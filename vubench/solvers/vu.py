@@ -1,4 +1,4 @@
-"""The VU-algorithm with the Hessians of the active pieces, as in Mifflin and Sagastizábal's tests."""
+"""The VU-algorithm with the Hessians of the active pieces, as its authors tested it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

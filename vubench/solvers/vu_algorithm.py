@@ -3,6 +3,7 @@
 docs/readings.md lists where the code departs from the paper.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -21,6 +22,9 @@ from vubench.solvers.vu_track import Tracker, TrackPoint
 _MOST_TRIALS = 30  # of the search along a U-step
 _WOLFE = 0.9  # the share of the slope at which a U-step counts as too short
 _LINE_TRIALS = 3  # of the search after a failed candidate
+_MU_CAP = 10.0  # μ is at most this many times the curvature along the track
+_REACH_CUT = 0.25  # on the length of U-steps, after a failed candidate
+_REACH_GROWTH = 4.0  # on that limit, after a successful one
 
 UHessian = Callable[[TrackPoint, Array, float], Array]
 """(track point, U, μ) -> H, a symmetric matrix with as many rows as U has columns."""
@@ -33,6 +37,7 @@ class CommonOptions:
     m: float = 0.1
     absolute_tol: float | None = None  # the paper's ε
     keep_inactive: bool = True
+    safeguards: bool = True  # ours, on μ and on the length of U-steps
     extrapolate: bool = True  # Remark 7(iv)
     detect_smooth: bool = False  # Remark 7(v)
     line_search: bool = False  # Remark 7(vi)
@@ -40,7 +45,9 @@ class CommonOptions:
     def __post_init__(self) -> None:
         check_optional(self, "mu", "mu_min", "absolute_tol")
         check_between(self, "m", 0, 1)
-        check_flags(self, "keep_inactive", "extrapolate", "detect_smooth", "line_search")
+        check_flags(
+            self, "keep_inactive", "safeguards", "extrapolate", "detect_smooth", "line_search"
+        )
 
 
 def algorithm_6(run: Run, options: CommonOptions, u_hessian: UHessian) -> None:
@@ -50,14 +57,17 @@ def algorithm_6(run: Run, options: CommonOptions, u_hessian: UHessian) -> None:
     serious_steps = [(1, point.p.f, mu)]
     _report(run, tracker, serious_steps)
     tracker.stop_if_optimal(point, 0.0)
+    reach = math.inf  # the longest U-step allowed
     for k in range(1, run.oracle.max_calls + 1):
         U = point.u_basis()
-        curvatures, axes = _definite(
-            u_hessian(point, U, mu), min(1 / k, norm(point.s))
-        )  # U-Hessian
+        shift = min(1 / (max(k - 1, 1) if options.safeguards else k), norm(point.s))
+        curvatures, axes = _definite(u_hessian(point, U, mu), shift)  # U-Hessian
         tracker.curvature = max(mu, curvatures.max(initial=0.0))
-        Q = U @ axes
-        x = _u_step(bundle, point, -Q @ (point.s @ Q / curvatures), options.extrapolate)
+
+        d = -U @ (axes @ (point.s @ U @ axes / curvatures))  # U-step
+        x = _u_step(
+            bundle, point, d * reach / norm(d) if norm(d) > reach else d, options.extrapolate
+        )
 
         sigma = 1 / (k**2 + 1)
         tracker.recenter(x, [*point.cuts, x])  # candidate primal-dual track data
@@ -67,14 +77,18 @@ def algorithm_6(run: Run, options: CommonOptions, u_hessian: UHessian) -> None:
         else:
             new, mu = tracker.approximate(mu, sigma)
 
-        if new.p.f - point.p.f > -options.m / (2 * mu) * (new.s @ new.s):  # (18) fails
+        if new.p.f - point.p.f <= -options.m / (2 * mu) * (new.s @ new.s):  # (18)
+            reach *= _REACH_GROWTH
+        else:
+            if options.safeguards and x is not point.p:
+                reach = _REACH_CUT * norm(x.x - point.p.x)
             better = point if point.p.f <= new.p.f else new
             x = _line_search(bundle, point.p, new.p) if options.line_search else better.p
             tracker.recenter(x, [*better.cuts, new.p, x])
             new, mu = tracker.approximate(mu, sigma)
 
         serious_steps.append((run.oracle.calls, new.p.f, mu))
-        point, mu = new, _next_mu(mu, point.p, new.p, options.mu_min or 0.0)
+        point, mu = new, _next_mu(mu, point, new, options)
         run.end_iteration()
 
 
@@ -132,6 +146,11 @@ def _line_search(bundle: Bundle, left: Cut, right: Cut) -> Cut:
     return best
 
 
-def _next_mu(mu: float, old: Cut, new: Cut, mu_min: float) -> float:
+def _next_mu(mu: float, old: TrackPoint, new: TrackPoint, options: CommonOptions) -> float:
     """The safeguarded secant quotient of section 6."""
-    return min(10 * mu, max(diagonal_update(new.x - old.x, new.g - old.g), mu_min, 0.1 * mu))
+    step = new.p.x - old.p.x
+    quotient = diagonal_update(step, new.p.g - old.p.g)
+    if options.safeguards and norm(step) > 0:
+        # Across a kink the quotient grows as the step shrinks, which shrinks the next step.
+        quotient = min(quotient, _MU_CAP * float(step @ (new.s - old.s)) / norm(step) ** 2)
+    return min(10 * mu, max(quotient, options.mu_min or 0.0, 0.1 * mu))

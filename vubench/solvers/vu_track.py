@@ -1,4 +1,4 @@
-"""Mifflin and Sagastizábal's bundle subroutine (section 3.1), which estimates primal-dual tracks."""
+"""The VU-algorithm's bundle subroutine (section 3.1): points of the primal-dual track."""
 
 import math
 from typing import NamedTuple

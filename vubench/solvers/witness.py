@@ -28,7 +28,8 @@ _NEAR = 1e-2
 class Witness:
     """Remembers the latest answers, and looks among them for proof that the best is optimal.
 
-    It costs no oracle call and never steers the method. Building one evaluates the start.
+    It never steers the method, and calls the oracle only once that has stalled.
+    Building one evaluates the start.
     """
 
     def __init__(self, run: Run) -> None:
@@ -57,13 +58,25 @@ class Witness:
         return cut
 
     def stall(self) -> NoReturn:
-        self._stop_if_optimal()
+        """End a method that cannot move, after probing for the slopes that a proof still lacks."""
+        slope = max(norm(cut.g) for cut in self._near())
+        for _ in range(self._recent.maxlen or 0):
+            aggregate, best = self._stop_if_optimal(), self.best
+            if not norm(aggregate) > 0:
+                break
+            length = self.run.tolerance(best.f) / (4 * slope)  # so that the cut's error passes
+            probe = self.evaluate(best.x - length * aggregate / norm(aggregate))
+            if probe.f == math.inf or probe.g @ aggregate > 0.5 * (aggregate @ aggregate):
+                break
         raise Stop(Status.STALLED)
 
-    def _stop_if_optimal(self) -> None:
-        run, best = self.run, self.best
-        radius = _NEAR * (1 + norm(best.x))
-        cuts = [best, *(cut for cut in self._recent if norm(cut.x - best.x) <= radius)]
+    def _near(self) -> list[Cut]:
+        radius = _NEAR * (1 + norm(self.best.x))
+        return [self.best, *(cut for cut in self._recent if norm(cut.x - self.best.x) <= radius)]
+
+    def _stop_if_optimal(self) -> Array:
+        """Otherwise return the aggregate subgradient that failed the test."""
+        run, best, cuts = self.run, self.best, self._near()
         qp = make_qp(best.x.size)
         for cut, error in zip(cuts, safe_errors(*linearization_errors(cuts, best)), strict=True):
             qp.add(cut.g, error)
@@ -73,3 +86,4 @@ class Witness:
         found = Certificate(best.x, best.f, np.array(qp.t @ qp.G), float(qp.t @ qp.c))
         if is_optimal(run, found, self._steepest):
             raise Stop(Status.CONVERGED)
+        return found.aggregate
