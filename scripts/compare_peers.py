@@ -1,4 +1,4 @@
-"""Count the oracle calls of a method against six existing solvers. Prints docs/comparison.md's tables.
+"""Count a method's oracle calls against six existing solvers, as in docs/comparison.md.
 
 Usage: compare_peers.py [METHOD]
 """

@@ -81,7 +81,11 @@ class CountedOracle:
             raise self.failure("returned f = NaN (return inf outside the domain of f)")
         if math.isinf(f):
             return f, np.zeros(self.n)
-        g = self._numbers("a subgradient", answer[1], self.n).ravel()
+        g = answer[1]
+        if type(g) is np.ndarray and g.dtype == float and g.shape == (self.n,):
+            g = g.copy()
+        else:
+            g = self._numbers("a subgradient", g, self.n).ravel()
         if not np.vdot(g, g) < _LARGEST_SLOPE**2:
             if np.isnan(g).any() and not np.isinf(g).any():
                 raise self.failure("returned a subgradient that contains NaN")

@@ -1,5 +1,8 @@
 """The compiled back end: the state that the kernel carries from one solve to the next."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,7 +18,7 @@ class ActiveSetQP(SimplexQP):
         self._Q = np.zeros((most + 1, n + 1))
         self._R = np.zeros((most, most))
         self._support = np.zeros(most, np.int64)
-        self._k = 0  # the size of the support
+        self.support_size = 0
         self._lift = 0.0  # the constant entry of the factored columns; 0 while they are stale
         self._measured = 0  # the rows that took part in the last solve, if its solution stands
 
@@ -35,21 +38,34 @@ class ActiveSetQP(SimplexQP):
     def keep(self, mask: NDArray[np.bool_]) -> None:
         if mask.shape != (self.size,):
             raise ValueError(f"a mask of shape {mask.shape} for {self.size} cuts")
-        unmeasured, k = self.size - self._measured, self._k
-        self.size, self._k = _kernel.compact(
-            self._G, self._rows, self._Q, self._R, self._support, mask, self._k
+        unmeasured, k = self.size - self._measured, self.support_size
+        self.size, self.support_size = _kernel.compact(
+            self._G, self._rows, self._Q, self._R, self._support, mask, self.support_size
         )
-        self._measured = max(self.size - unmeasured, 0) if self._k == k else 0
+        self._measured = max(self.size - unmeasured, 0) if self.support_size == k else 0
 
     def solve(self, scale: float = 1.0) -> None:
         m = self.size
         if m == 0:
             raise ValueError("the QP has no cuts")
-        self._k, self._lift = _kernel.solve(
+        self.support_size, self._lift = _kernel.solve(
             self._G, self._rows, self._Q, self._R, self._support, self.aggregate,
-            m, self._measured, self._k, self._lift, float(scale),
+            m, self._measured, self.support_size, self._lift, float(scale),
         )  # fmt: skip
         self._measured = m
+
+    def solve_by(self, kernel: Callable[..., tuple[Any, ...]], *arguments: Any) -> list[Any]:
+        """Solve by a compiled function that calls `_kernel.solve` itself, perhaps several times.
+
+        It takes that function's arguments up to `lift`, then `arguments`. It returns k and lift,
+        then the values that are returned here.
+        """
+        self.support_size, self._lift, *values = kernel(
+            self._G, self._rows, self._Q, self._R, self._support, self.aggregate,
+            self.size, self._measured, self.support_size, self._lift, *arguments,
+        )  # fmt: skip
+        self._measured = self.size
+        return values
 
     def _grow(self, capacity: int) -> None:
         super()._grow(capacity)

@@ -96,12 +96,12 @@ def delete_column(Q: Array, R: Array, k: int, column: int) -> None:
     for j in range(column, k - 1):
         radius = math.sqrt(R[j, j] ** 2 + R[j + 1, j] ** 2)
         cosine, sine = R[j, j] / radius, R[j + 1, j] / radius
-        _rotate(R[j, j : k - 1], R[j + 1, j : k - 1], cosine, sine)
-        _rotate(Q[j], Q[j + 1], cosine, sine)
+        rotate(R[j, j : k - 1], R[j + 1, j : k - 1], cosine, sine)
+        rotate(Q[j], Q[j + 1], cosine, sine)
 
 
 @lean_kernel
-def _rotate(a: Array, b: Array, cosine: float, sine: float) -> None:
+def rotate(a: Array, b: Array, cosine: float, sine: float) -> None:
     for i in range(a.size):
         a[i], b[i] = cosine * a[i] + sine * b[i], cosine * b[i] - sine * a[i]
 

@@ -20,7 +20,6 @@ from vubench.solvers.curvature_bundle.stopping import (
     StallWatch,
     convexity_check,
     is_optimal,
-    rounding_error,
 )
 from vubench.solvers.curvature_bundle.subproblem import Trial, next_trial
 from vubench.solvers.curvature_bundle.v_space import estimate_v
@@ -80,7 +79,7 @@ def _iterate(
         if f == math.inf:
             proximity.shorten()
         else:
-            bundle.make_room(run.oracle.calls)
+            bundle.make_room()
             _absorb(bundle, learner, proximity, trial, f, g, run.oracle.primal)
         if bundle.metric.is_full():
             proximity.rescale(learner.renew_metric())
@@ -129,12 +128,8 @@ def _report(run: Run, bundle: WhitenedBundle, proximity: Proximity) -> None:
         return
     weights /= total
     run.certificate = bundle.certificate(weights)
-    V = estimate_v(
-        bundle,
-        proximity.total,
-        run.tolerance(bundle.value),
-        rounding_error(bundle, run.oracle.best_g),
-    )
+    noise = kernels.rounding_error(bundle.value, run.oracle.best_g, bundle.center)
+    V = estimate_v(bundle, proximity.total, run.tolerance(bundle.value), noise)
     run.extras.update(V=V, dim_v=V.shape[1], nonconvex=proximity.nonconvex)
     if run.oracle.primal is not None:
         run.extras["primal"] = bundle.primal(weights)

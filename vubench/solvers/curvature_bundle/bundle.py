@@ -11,18 +11,16 @@ from vubench.qp._base import enlarged
 from vubench.solvers.curvature_bundle import kernels
 from vubench.solvers.curvature_bundle.kernels import (
     CURVATURE,
-    DISTANCE,
     ERROR,
+    IDLE,
     IS_CUT,
-    LAST_USED,
     OFFSET,
     POINT,
     PROBE,
     SLOPE,
-    VALUE,
     WHITE_SLOPE,
 )
-from vubench.solvers.curvature_bundle.metric import DenseMetric, LimitedMetric
+from vubench.solvers.curvature_bundle.metric import DenseMetric, LimitedMetric, transform_cuts
 
 
 class WhitenedBundle:
@@ -49,36 +47,35 @@ class WhitenedBundle:
         self, y: Array, f: float, g: Array, step: Array, white: Array, primal: Array | None
     ) -> int:
         """Store the answer at y, which lies at the whitened `step` from the centre."""
-        i = self._new_row(y, g, white, primal)
+        i = self._new_row(primal)
         self.qp.add(white, 0.0)
-        np.negative(step, out=self.vectors[OFFSET, i])
-        d = y - self.center
-        numbers = self.numbers
-        numbers[VALUE, i], numbers[IS_CUT, i] = f, 1.0
-        numbers[ERROR, i], numbers[DISTANCE, i] = self.value - f + g.dot(d), d.dot(d)
+        kernels.store_cut(
+            self.vectors, self.numbers, i, self.center, self.value - f, y, f, g, step, white
+        )
         return i
 
     def add_bound(self, j: int, bound: float, sign: float) -> None:
         """Store the constraint sign·(x_j − bound) ≤ 0."""
-        point, normal = np.zeros((2, self.center.size))
+        point, normal, no_step = np.zeros((3, self.center.size))
         point[j], normal[j] = bound, sign
-        white = self.metric.whiten(normal)
-        i = self._new_row(point, normal, white, None)
+        white, i = self.metric.whiten(normal), self._new_row(None)
         self.qp.add_constraint(white, 0.0)
-        self.numbers[ERROR, i] = sign * (bound - self.center[j])
+        kernels.store_cut(
+            self.vectors, self.numbers, i, self.center, 0.0, point, 0.0, normal, no_step, white
+        )
+        self.numbers[IS_CUT, i] = 0.0
         self._bounds += 1
 
     def move_center(self, y: Array, f: float, step: Array) -> None:
         """Move to the point of the last `kernels.compare`."""
-        kernels.move_center(self.vectors, self.numbers, self.qp.size, step)
         self.center, self.value = y, f
-        if np.count_nonzero(self.column(CURVATURE)):
+        if kernels.move_center(self.vectors, self.numbers, self.qp.size, step):
             self.unchanged = 0
 
-    def update_metric(self, scale: float, S: Array, U: Array) -> None:
+    def update_metric(self, scale: float, Z: Array, for_steps: Array, for_slopes: Array) -> None:
         root = math.sqrt(scale)
-        self.metric.update(root, S, U)
-        kernels.transform_cuts(self.vectors, self.numbers, self.qp.size, root, S, U)
+        self.metric.update(Z, for_slopes, 1 / root)
+        transform_cuts(self.vectors, self.numbers, self.qp.size, Z, for_steps, for_slopes, root)
         self.unchanged = 0
 
     def reset_metric(self) -> None:
@@ -96,14 +93,12 @@ class WhitenedBundle:
         self.vectors[PROBE, i] = probe
         self.numbers[CURVATURE, i] = 1.0  # a flag, until `kernels.move_cuts` measures it
 
-    def make_room(self, now: int) -> None:
-        """Note which rows are in use. If the bundle is full, free a tenth of it."""
-        t, last_used = self.qp.t, self.column(LAST_USED)
-        last_used[t > 0] = now
+    def make_room(self) -> None:
+        """If the bundle is full, free a tenth of it: the cuts idle longest, then the lightest."""
         if self.qp.size - self._bounds < self._max_cuts:
             return
-        cuts = np.flatnonzero(self.column(IS_CUT))
-        leaving = cuts[np.lexsort((t[cuts], last_used[cuts]))[: max(cuts.size // 10, 2)]]
+        t, cuts = self.qp.t, np.flatnonzero(self.column(IS_CUT))
+        leaving = cuts[np.lexsort((t[cuts], -self.column(IDLE)[cuts]))[: max(cuts.size // 10, 2)]]
         weights = np.zeros(t.size)
         weights[leaving] = t[leaving]
         keep = (self.column(IS_CUT) > 0) | (t > 0)
@@ -113,15 +108,14 @@ class WhitenedBundle:
             _, _, slope, error = self.certificate(weights)
             white, primal = weights @ self.rows(WHITE_SLOPE), self.primal(weights)
             self._keep(keep)
-            i = self.add_cut(self.center, self.value - error, slope, 0 * slope, white, primal)
-            self.numbers[LAST_USED, i] = now
+            self.add_cut(self.center, self.value - error, slope, 0 * slope, white, primal)
         else:
             self._keep(keep)
 
     def certificate(self, weights: Array) -> Certificate:
         """The combination of the cuts as the oracle gave them, which holds whatever the metric."""
-        error = float(weights @ np.abs(self.column(ERROR)))
-        return Certificate(self.center, self.value, weights @ self.rows(SLOPE), error)
+        error = float(weights.dot(np.abs(self.column(ERROR))))
+        return Certificate(self.center, self.value, weights.dot(self.rows(SLOPE)), error)
 
     def primal(self, weights: Array) -> Array | None:
         terms = [w * p for w, p in zip(weights, self.primals, strict=True) if w and p is not None]
@@ -131,15 +125,12 @@ class WhitenedBundle:
         memory = self._metric_memory
         return LimitedMetric(memory) if memory else DenseMetric(self.center.size)
 
-    def _new_row(self, point: Array, slope: Array, white: Array, primal: Array | None) -> int:
+    def _new_row(self, primal: Array | None) -> int:
         i = self.qp.size
         if i == self.numbers.shape[1]:
             rows = 2 * i if self._bounds else min(2 * i, self._max_cuts + 1)
-            self.vectors = enlarged(self.vectors, (kernels.VECTORS, rows, point.size))
+            self.vectors = enlarged(self.vectors, (kernels.VECTORS, rows, self.center.size))
             self.numbers = enlarged(self.numbers, (kernels.NUMBERS, rows))
-        vectors = self.vectors
-        vectors[POINT, i], vectors[SLOPE, i], vectors[WHITE_SLOPE, i] = point, slope, white
-        self.numbers[:, i] = 0.0
         self.primals.append(primal)
         return i
 

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from vubench.core.protocols import Array
-from vubench.solvers.curvature_bundle import kernels
+from vubench.solvers.curvature_bundle import kernels, pairs
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
+from vubench.solvers.curvature_bundle.metric import block_bfgs
 
 # A pair across a kink passes the trapezoid test with a probability of about its tolerance. So the
 # tolerances are given for a whole bundle, and divided by its size.
@@ -28,14 +29,14 @@ class CurvatureLearner:
     def __init__(self, bundle: WhitenedBundle) -> None:
         self.bundle = bundle
         self.patience = 0  # the cuts are curved while this is positive
-        self._probe = np.zeros(0)  # the latest measurement: the guess for a piece not seen before
+        self._probe: Array | None = None  # the latest measurement: the guess for an unseen piece
 
     def partners(self, step: Array, white: Array, weight: float) -> tuple[np.ndarray, Array]:
         """The cuts on the same piece as the point of the last `kernels.compare`."""
         bundle, on = self.bundle, self.patience > 0
         m = bundle.qp.size
         tolerance = min((_LOOSE if on else _STRICT) / m, _LOOSEST)
-        return kernels.find_partners(
+        return pairs.find_partners(
             bundle.vectors, bundle.numbers, m, step, white,
             tolerance, _EXACT, _SURPRISE * (weight + on), on,
         )  # fmt: skip
@@ -47,25 +48,28 @@ class CurvatureLearner:
         """
         bundle, was_on = self.bundle, self.patience > 0
         self.patience -= 1 + _LINEAR_COST * linear
-        rescaled = 1.0
-        if bundle.center.size * np.count_nonzero(bundle.qp.t) ** 2 > _MOST_WORK:
+        if bundle.center.size * bundle.qp.support_size**2 > _MOST_WORK:
             self.patience = 0
         elif partners.size and not linear:
-            if mismatches.min() * newest <= _STRICT:
+            if min(mismatches.tolist()) * newest <= _STRICT:
                 self.patience = _PATIENCE
             if self.patience > 0:
-                rescaled = self._update_metric(newest, partners, mismatches, was_on)
+                S, V = pairs.conjugate_pairs(
+                    bundle.vectors, newest, partners, mismatches, _MOST_PAIRS
+                )
+                if len(S):
+                    return self._update_metric(newest, partners, S, V, was_on)
         if self.patience <= 0:
             if was_on:
-                self._probe = np.zeros(0)
+                self._probe = None
                 bundle.flatten()
-        elif not linear and self._probe.size:
+        elif not linear and self._probe is not None:
             bundle.set_probe(newest, self._probe)
-        return rescaled
+        return 1.0
 
     def restart(self) -> None:
         """Forget all curvature."""
-        self.patience, self._probe = 0, np.zeros(0)
+        self.patience, self._probe = 0, None
         self.bundle.reset_metric()
 
     def renew_metric(self) -> float:
@@ -76,19 +80,14 @@ class CurvatureLearner:
         return float(scale) if 0 < scale < math.inf else 1.0
 
     def _update_metric(
-        self, newest: int, partners: np.ndarray, mismatches: Array, was_on: bool
+        self, newest: int, partners: np.ndarray, S: Array, V: Array, was_on: bool
     ) -> float:
-        bundle = self.bundle
-        S, V = kernels.conjugate_pairs(bundle.vectors, newest, partners, mismatches, _MOST_PAIRS)
-        if not len(S):
-            return 1.0
-        self._probe = S[0].copy()
-        measured = 1 / self._probe.dot(self._probe)
+        bundle, probe = self.bundle, S[0]
+        measured = 1 / float(probe.dot(probe))
         # BFGS is slow to lower curvature, so a low measurement scales the whole metric down.
         scale = min(measured, 1.0) ** _SELF_SCALING if was_on else measured
-        share = max(_LEAST_SHARE, min(bundle.qp.t[partners].sum(), 1.0))
-        bundle.numbers[kernels.CURVATURE, partners] = 0.0  # the newest cut stands for the piece
-        S, V = kernels.metric_factors(S, V, scale, share)
-        bundle.update_metric(scale, S, V)
-        kernels.transform_step(self._probe, math.sqrt(scale), S, V, len(S))
+        share = max(_LEAST_SHARE, min(pairs.supersede(bundle.numbers, bundle.qp.t, partners), 1.0))
+        bundle.set_probe(newest, probe)
+        bundle.update_metric(scale, *block_bfgs(S, V, scale, share))
+        self._probe = bundle.vectors[kernels.PROBE, newest].copy()
         return 1.0 if was_on else scale

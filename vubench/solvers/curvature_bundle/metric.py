@@ -1,9 +1,25 @@
-"""The metric H, held as a matrix T with H⁻¹ = T Tᵀ: whole, or as a bounded list of factors."""
+"""The metric H, held as a matrix T with H⁻¹ = T Tᵀ: whole, or as a bounded list of factors.
+
+An update changes the whitened coordinates by a multiple of the identity plus a low-rank term. A
+row p then becomes factor·(p + (p Zᵀ) M), with one M and factor for steps and one for slopes.
+"""
+
+import math
 
 import numpy as np
 
 from vubench.core.protocols import Array
-from vubench.solvers.curvature_bundle.kernels import transform_slope, transform_slopes
+from vubench.qp._jit import kernel
+from vubench.qp._qr import (
+    add_rows,
+    append_column,
+    dot,
+    multiply,
+    orthogonalize,
+    rotate,
+    solve_upper,
+)
+from vubench.solvers.curvature_bundle.kernels import CURVATURE, OFFSET, PROBE, WHITE_SLOPE
 
 
 class DenseMetric:
@@ -12,14 +28,15 @@ class DenseMetric:
 
     def whiten(self, g: Array) -> Array:
         """A slope in whitened coordinates."""
-        return g @ self._T
+        return g.dot(self._T)
 
     def step(self, z: Array) -> Array:
         """The step that the whitened step z stands for."""
-        return self._T @ z
+        return self._T.dot(z)
 
-    def update(self, root: float, S: Array, U: Array) -> None:
-        transform_slopes(self._T, root, S, U)
+    def update(self, Z: Array, M: Array, factor: float) -> None:
+        """Follow a change of the whitened slopes."""
+        _transform(self._T, Z, M, factor)
 
     def is_full(self) -> bool:
         return False
@@ -27,25 +44,106 @@ class DenseMetric:
 
 class LimitedMetric:
     def __init__(self, memory: int) -> None:
-        self._memory = memory
-        self._updates: list[tuple[float, Array, Array]] = []
+        self._room = memory
+        self._updates: list[tuple[Array, Array, float]] = []
 
     def whiten(self, g: Array) -> Array:
-        white = g.copy()
-        for root, S, U in self._updates:
-            transform_slope(white, root, S, U, len(S))
-        return white
+        for Z, M, factor in self._updates:
+            g = factor * (g + (Z @ g) @ M)
+        return g
 
     def step(self, z: Array) -> Array:
-        d = z.copy()
-        for root, S, U in reversed(self._updates):
-            for k in reversed(range(len(S))):  # the transpose of a factor swaps s and u
-                transform_slope(d, 1.0, U[k : k + 1], S[k : k + 1], 1)
-            d /= root
-        return d
+        for Z, M, factor in reversed(self._updates):
+            z = factor * (z + (M @ z) @ Z)
+        return z
 
-    def update(self, root: float, S: Array, U: Array) -> None:
-        self._updates.append((root, S, U))
+    def update(self, Z: Array, M: Array, factor: float) -> None:
+        self._updates.append((Z, M, factor))
+        self._room -= len(Z)
 
     def is_full(self) -> bool:
-        return sum(len(S) for _, S, _ in self._updates) >= self._memory
+        return self._room <= 0
+
+
+@kernel
+def block_bfgs(S: Array, V: Array, scale: float, share: float) -> tuple[Array, Array, Array]:
+    """Z, and M for steps and for slopes, that move scale·H towards its update by conjugate pairs.
+
+    Where scale·H is the identity, the block BFGS update takes away the projector on the steps S and
+    adds VᵀV. `share` of that is done, within an orthonormal basis Z of the steps and then of V.
+    """
+    count, n = S.shape
+    Z, R = np.empty((2 * count, n)), np.zeros((2 * count, 2 * count))
+    C, scratch = np.zeros((2 * count, 2 * count)), np.empty(2 * count)  # coordinates in Z
+    rank = steps = 0
+    for k in range(2 * count):
+        row = S[k].copy() if k < count else V[k - count] / math.sqrt(scale)
+        size = math.sqrt(dot(row, row, n))
+        rest = orthogonalize(Z, rank, row, C[k], scratch)
+        if rank < n and rest > 1e-12 * size:
+            append_column(Z, R, rank, row, C[k], rest)
+            C[k, rank] = rest
+            rank += 1
+            steps += k < count
+
+    # Its Cholesky factor R comes from the diagonal part by Givens rotations with the rows of V.
+    R[:] = 0.0
+    for i in range(rank):
+        R[i, i] = math.sqrt(max(1 - share, 1e-12)) if i < steps else 1.0
+    for k in range(count, 2 * count):
+        _add_outer_product(R, rank, C[k], math.sqrt(share))
+
+    for_steps, for_slopes = np.zeros((rank, n)), np.zeros((rank, n))
+    for i in range(rank):  # (Rᵀ − I) Z and (R⁻¹ − I) Z
+        for j in range(rank):
+            scratch[j] = R[j, i] - (i == j)
+        add_rows(Z, rank, scratch, 1.0, for_steps[i])
+        scratch[:] = 0.0
+        scratch[i] = 1.0
+        solve_upper(R, i + 1, scratch)
+        for j in range(rank):
+            C[j, i] = scratch[j] - (i == j)
+    for i in range(rank):
+        add_rows(Z, rank, C[i], 1.0, for_slopes[i])
+    return Z[:rank], for_steps, for_slopes
+
+
+@kernel
+def _add_outer_product(R: Array, rank: int, row: Array, weight: float) -> None:
+    """RᵀR ← RᵀR + weight² row rowᵀ. `row` is used up."""
+    for i in range(rank):
+        row[i] *= weight
+    for i in range(rank):
+        radius = math.sqrt(R[i, i] ** 2 + row[i] ** 2)
+        rotate(R[i, i:rank], row[i:rank], R[i, i] / radius, row[i] / radius)
+
+
+@kernel
+def transform_cuts(
+    vectors: Array,
+    numbers: Array,
+    m: int,
+    Z: Array,
+    for_steps: Array,
+    for_slopes: Array,
+    root: float,
+) -> None:
+    """Carry the whitened vectors of all cuts through an update whose scale is root²."""
+    _transform(vectors[OFFSET, :m], Z, for_steps, root)
+    _transform(vectors[WHITE_SLOPE, :m], Z, for_slopes, 1 / root)
+    weights = np.empty(len(Z))
+    for i in range(m):
+        if numbers[CURVATURE, i] > 0:
+            probe = vectors[PROBE, i]
+            multiply(Z, len(Z), probe, weights)
+            add_rows(for_steps, len(Z), weights, 1.0, probe)
+            for j in range(probe.size):
+                probe[j] *= root
+
+
+@kernel
+def _transform(rows: Array, Z: Array, M: Array, factor: float) -> None:
+    change = (rows @ Z.T) @ M
+    for i in range(len(rows)):
+        for j in range(rows.shape[1]):
+            rows[i, j] = factor * (rows[i, j] + change[i, j])

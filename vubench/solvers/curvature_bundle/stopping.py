@@ -7,7 +7,14 @@ import numpy as np
 from vubench.core.protocols import Array
 from vubench.core.run import Run
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
-from vubench.solvers.curvature_bundle.kernels import DISTANCE, IS_CUT, OFFSET, POINT, WHITE_SLOPE
+from vubench.solvers.curvature_bundle.kernels import (
+    DISTANCE,
+    IS_CUT,
+    OFFSET,
+    POINT,
+    WHITE_SLOPE,
+    rounding_error,
+)
 from vubench.solvers.curvature_bundle.proximity import Proximity
 from vubench.solvers.curvature_bundle.subproblem import Trial
 
@@ -22,11 +29,6 @@ _GRADIENT_FALL = 0.01  # of the aggregate, against the first subgradient
 _IDLE_STEPS = 10  # in a row, with a prediction below the rounding error of f
 
 
-def rounding_error(bundle: WhitenedBundle, g: Array) -> float:
-    """That of f at the centre, judged from any subgradient g nearby."""
-    return _EPS * (abs(bundle.value) + np.abs(g).dot(np.abs(bundle.center)))
-
-
 def is_optimal(
     run: Run, bundle: WhitenedBundle, proximity: Proximity, trial: Trial, first_slope: float
 ) -> bool:
@@ -34,20 +36,26 @@ def is_optimal(
     tolerance = run.tolerance(bundle.value)
     if not trial.predicted <= tolerance:
         return False
-    x, value, aggregate, epsilon = bundle.certificate(bundle.qp.t)
-    white = bundle.qp.t @ bundle.rows(WHITE_SLOPE)
+    t, value = bundle.qp.t, bundle.value
+    white = t.dot(bundle.rows(WHITE_SLOPE))
     believed = _CURVATURE_BELIEVED * proximity.curvature + _WEIGHT_BELIEVED * proximity.weight
     gain = white.dot(white) / believed
+    if not gain <= _ERROR_ALLOWED * tolerance:
+        return False
+    x, _, aggregate, epsilon = bundle.certificate(t)
     # The metric can be wrong in a direction that no step has explored. These two do not use it.
-    at_rounding = trial.predicted <= 10 * rounding_error(bundle, run.oracle.best_g)
-    scales = 1.0 if at_rounding else np.maximum(np.abs(x), 1)
-    relative_gradient = np.linalg.norm(aggregate * scales) / (1 + abs(value))
-    has_fallen = np.linalg.norm(aggregate) <= _GRADIENT_FALL * first_slope
+    at_rounding = trial.predicted <= 10 * rounding_error(value, run.oracle.best_g, x)
+    relative = aggregate if at_rounding else aggregate * np.maximum(np.abs(x), 1)
+    has_fallen = _norm(aggregate) <= _GRADIENT_FALL * first_slope
     return bool(
         epsilon + gain <= _ERROR_ALLOWED * tolerance
-        and relative_gradient <= _GRADIENT_ALLOWED * math.sqrt(run.tol)
+        and _norm(relative) <= _GRADIENT_ALLOWED * math.sqrt(run.tol) * (1 + abs(value))
         and (has_fallen or first_slope <= 1e3 * _EPS * (1 + abs(value)))
     )
+
+
+def _norm(v: Array) -> float:
+    return math.sqrt(v.dot(v))
 
 
 def convexity_check(bundle: WhitenedBundle, proximity: Proximity) -> Trial | None:
@@ -75,7 +83,7 @@ class StallWatch:
     def is_stuck(
         self, bundle: WhitenedBundle, proximity: Proximity, trial: Trial, g: Array
     ) -> bool:
-        self._noise = rounding_error(bundle, g)
+        self._noise = rounding_error(bundle.value, g, bundle.center)
         self._idle = self._idle + 1 if trial.predicted <= self._noise else 0
         last, self._last_point = self._last_point, trial.point.tobytes()
         return (

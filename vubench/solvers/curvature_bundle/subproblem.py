@@ -6,9 +6,20 @@ import numpy as np
 
 from vubench.core.bounds import Box
 from vubench.core.protocols import Array
+from vubench.qp._base import C, T
+from vubench.qp._jit import lean_kernel
+from vubench.qp._kernel import Indices, solve
+from vubench.qp._qr import dot
 from vubench.solvers.curvature_bundle import kernels
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
-from vubench.solvers.curvature_bundle.kernels import CURVATURE, IS_CUT, MOVED_ERROR, POINT, SLOPE
+from vubench.solvers.curvature_bundle.kernels import (
+    CURVATURE,
+    IDLE,
+    IS_CUT,
+    MOVED_ERROR,
+    POINT,
+    SLOPE,
+)
 from vubench.solvers.curvature_bundle.proximity import Proximity
 
 _TRUST = 0.9  # θ: the share of its curvature with which a cut is moved to the centre
@@ -27,7 +38,10 @@ def next_trial(bundle: WhitenedBundle, box: Box | None, proximity: Proximity) ->
     """Solve the subproblem. This also sets the multipliers and `proximity.curvature`."""
     for _ in range(2 * bundle.center.size + 1):  # every pass but the last adds a bound
         _refresh(bundle, proximity)
-        step, predicted = _minimize_model(bundle, proximity)
+        total, predicted, proximity.curvature = bundle.qp.solve_by(
+            _minimize_model, bundle.numbers, proximity.weight, proximity.curvature
+        )
+        step = bundle.qp.aggregate / -total
         point = bundle.center + bundle.metric.step(step)
         if box is None:
             break
@@ -48,30 +62,48 @@ def _refresh(bundle: WhitenedBundle, proximity: Proximity) -> None:
     bundle.unchanged = qp.size
 
 
-def _minimize_model(bundle: WhitenedBundle, proximity: Proximity) -> tuple[Array, float]:
+@lean_kernel
+def _minimize_model(
+    G: Array,
+    rows: Array,
+    Q: Array,
+    R: Array,
+    support: Indices,
+    v: Array,
+    m: int,
+    measured: int,
+    k: int,
+    lift: float,
+    numbers: Array,
+    weight: float,
+    guess: float,
+) -> tuple[int, float, float, float, float]:
     """min over z of max_i (g_i·z − e_i + γ_i‖z‖²/2) + weight·‖z‖²/2.
 
-    With ‖z‖² and the mean of γ held fixed this is the simplex QP, so the two are iterated.
+    With ‖z‖² and the mean of γ held fixed this is the simplex QP, so the two are iterated, from a
+    `guess` of the mean. Returns, after the QP's state, the w with z = −v/w, the predicted decrease
+    and the mean of γ.
     """
-    qp, errors, curvatures = bundle.qp, bundle.column(MOVED_ERROR), bundle.column(CURVATURE)
-    c, t, curved = qp.c, qp.t, np.count_nonzero(curvatures) > 0
-    length, guess = 0.0, proximity.curvature if curved else 0.0
-    c[:] = errors
+    errors, curvatures = numbers[MOVED_ERROR], numbers[CURVATURE]
+    curved = dot(curvatures, curvatures, m) > 0
+    length, guess = 0.0, guess if curved else 0.0
     for _ in range(_ROUNDS):
-        total = proximity.weight + guess
-        qp.solve(total)
-        previous, length = length, qp.aggregate.dot(qp.aggregate) / total / total
-        curvature = t.dot(curvatures)
+        for i in range(m):
+            rows[C, i] = errors[i] - curvatures[i] * length / 2
+        total = weight + guess
+        k, lift = solve(G, rows, Q, R, support, v, m, measured, k, lift, total)
+        measured, previous, length = m, length, dot(v, v, v.size) / total / total
+        curvature = dot(rows[T], curvatures, m)
         if not curved or (
             abs(curvature - guess) <= _SETTLED * total
             and abs(length - previous) <= _SETTLED * length
         ):
             break
         guess = max(curvature, (curvature + guess) / 2)
-        np.subtract(errors, (length / 2) * curvatures, out=c)
-    predicted = t.dot(errors) + length * (total - min(curvature, 1.5 * total) / 2)
-    proximity.curvature = float(curvature)
-    return qp.aggregate / -total, float(predicted)
+    for i in range(m):
+        numbers[IDLE, i] = 0.0 if rows[T, i] > 0 else numbers[IDLE, i] + 1
+    predicted = dot(rows[T], errors, m) + length * (total - min(curvature, 1.5 * total) / 2)
+    return k, lift, total, predicted, curvature
 
 
 def _add_broken_bounds(bundle: WhitenedBundle, box: Box, point: Array) -> bool:

@@ -1,0 +1,110 @@
+"""Pairs of points on one smooth piece: finding them, and making them conjugate."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vubench.core.protocols import Array
+from vubench.qp._jit import kernel, lean_kernel
+from vubench.qp._qr import dot
+from vubench.solvers.curvature_bundle.kernels import (
+    CURVATURE,
+    ERROR_HERE,
+    ERROR_THERE,
+    NOISE,
+    OFFSET,
+    WHITE_SLOPE,
+)
+
+
+@kernel
+def find_partners(
+    vectors: Array,
+    numbers: Array,
+    m: int,
+    step: Array,
+    slope: Array,
+    tolerance: float,
+    exact: float,
+    expected: float,
+    trust_noise: bool,
+) -> tuple[NDArray[np.int64], Array]:
+    """The cuts on the same smooth piece as the trial point, nearest first, and their mismatches.
+
+    On a quadratic piece the two errors of a pair are equal: that is the trapezoid rule. Their
+    relative mismatch must be at most `exact`, or at most `tolerance` once multiplied by the square
+    of the factor by which the pair's curvature exceeds `expected`.
+    """
+    found, mismatches, lengths = np.empty(m, np.int64), np.empty(m), np.empty(m)
+    count = 0
+    for i in range(m):
+        there, here = numbers[ERROR_THERE, i], numbers[ERROR_HERE, i]
+        curvature = there + here
+        if not curvature > 0:
+            continue
+        mismatch, noise = abs(there - here) / curvature, numbers[NOISE, i] / curvature
+        clean = max(mismatch - 2 * noise, 0.0)
+        if clean > tolerance:
+            continue
+        length = change = 0.0
+        for j in range(step.size):
+            length += (step[j] + vectors[OFFSET, i, j]) ** 2
+            change += (slope[j] - vectors[WHITE_SLOPE, i, j]) ** 2
+        surprise = max(change / (curvature * expected), 1.0)
+        legible = noise < tolerance or (trust_noise and surprise == 1.0 and noise < 1)
+        if mismatch + noise <= exact or (legible and clean * surprise**2 <= tolerance):
+            place = count  # insertion sort
+            while place > 0 and lengths[place - 1] > length:
+                found[place], mismatches[place] = found[place - 1], mismatches[place - 1]
+                lengths[place] = lengths[place - 1]
+                place -= 1
+            found[place], mismatches[place], lengths[place] = i, clean, length
+            count += 1
+    return found[:count], mismatches[:count]
+
+
+@kernel
+def conjugate_pairs(
+    vectors: Array, newest: int, partners: NDArray[np.int64], mismatches: Array, most: int
+) -> tuple[Array, Array]:
+    """Steps S and slope changes V from the partners to the newest cut, with S Vᵀ = I.
+
+    A pair is left out if what it adds to the nearer ones is small beside its inconsistency.
+    """
+    n = vectors.shape[2]
+    most = min(most, n, partners.size)
+    S, V = np.empty((most, n)), np.empty((most, n))
+    count = 0
+    for place in range(min(partners.size, 2 * most)):
+        s, v, i = S[count], V[count], partners[place]
+        for j in range(n):
+            s[j] = vectors[OFFSET, i, j] - vectors[OFFSET, newest, j]
+            v[j] = vectors[WHITE_SLOPE, newest, j] - vectors[WHITE_SLOPE, i, j]
+        doubt = abs(dot(s, v, n)) * (mismatches[place] + 1e-9) if count else 0.0
+        for k in range(count):
+            overlap = dot(V[k], s, n)
+            doubt += abs(overlap * (overlap - dot(S[k], v, n)))
+            for j in range(n):
+                s[j] -= overlap * S[k, j]
+                v[j] -= overlap * V[k, j]
+        curvature = dot(s, v, n)
+        if curvature > 10 * doubt and curvature**2 > 1e-24 * dot(s, s, n) * dot(v, v, n):
+            unit = 1 / math.sqrt(curvature)
+            for j in range(n):
+                s[j] *= unit
+                v[j] *= unit
+            count += 1
+            if count == most:
+                break
+    return S[:count], V[:count]
+
+
+@lean_kernel
+def supersede(numbers: Array, t: Array, partners: NDArray[np.int64]) -> float:
+    """Flatten the partners, as the newest cut now stands for their piece; return their weight."""
+    weight = 0.0
+    for k in range(partners.size):
+        numbers[CURVATURE, partners[k]] = 0.0
+        weight += t[partners[k]]
+    return weight
