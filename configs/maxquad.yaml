@@ -1,0 +1,22 @@
+experiment: maxquad
+description: Identifying the V-space of 180 max-quad functions (Daniilidis, Sagastizábal and Solodov)
+seed: 0
+combinations:        # Table 1: variables, pieces 0 to m, dim V, limit on iterations
+  - {n: 5, m: 4, m1: 3, max_bb: 100}
+  - {n: 5, m: 4, m1: 1, max_bb: 100}
+  - {n: 20, m: 10, m1: 3, max_bb: 300}
+  - {n: 20, m: 20, m1: 3, max_bb: 300}
+  - {n: 20, m: 20, m1: 15, max_bb: 300}
+  - {n: 50, m: 15, m1: 8, max_bb: 400}
+  - {n: 50, m: 60, m1: 8, max_bb: 400}
+  - {n: 100, m: 30, m1: 5, max_bb: 400}
+  - {n: 100, m: 30, m1: 25, max_bb: 400}
+instances: 20        # for each combination
+variants: [Ser99, Ser99-descent, VU-w, VU-gamma, MaxBB]
+sigma: 1e-4          # U-test
+descent: 0.99        # serious-step tests
+p_norm: 3e-5         # fitted to the published mean AC of VU-w
+rank_threshold: 1e-4
+backend: active-set
+quick:
+  instances: 2
