@@ -28,6 +28,8 @@ _CONVEXITY_SLACK = 1e-9
 _FINAL_DECREASE = 0.1
 # Changes of μ forced by rounding, with no fall of f in between, before the run has stalled.
 _MOST_RESCUES = 40
+# A run that stalls after f has fallen this many times 1 + |f(x₀)| has run out of digits on a ray.
+_ENDLESS_FALL = 1e16
 
 
 class Step(NamedTuple):
@@ -56,7 +58,7 @@ class Bundle:
         self.weights = np.ones(1)  # the multipliers of the last step
         self._factor: Array | None = None
         self._rescues = 0
-        self._rescued_at = self.center.f
+        self._progress = (1, self.center.f)  # the calls and the best value before those rescues
         self.restart(self.center, [self.center])
         self.record(self.center, self.cuts, self.weights, self.center.g, 0.0)
 
@@ -129,6 +131,11 @@ class Bundle:
         `test` sees every step first, and raises Stop if the centre is optimal.
         """
         self._make_room()
+        oracle = self.run.oracle
+        if not self._rescues or oracle.best_f < self._progress[1] - 100 * self.noise:
+            self._rescues, self._progress = 0, (oracle.calls, oracle.best_f)
+        if oracle.calls > self._progress[0] + 50 + 5 * oracle.n:
+            self.stall()
         while self._rescues <= _MOST_RESCUES:
             step = self.solve(mu, depth)
             test(step)
@@ -138,8 +145,6 @@ class Bundle:
                 mu *= 4
             else:
                 return step
-            if self.run.oracle.best_f < self._rescued_at - 100 * self.noise:
-                self._rescues, self._rescued_at = 0, self.run.oracle.best_f
             self._rescues += 1
         self.stall()
 
@@ -161,7 +166,10 @@ class Bundle:
         return is_optimal(self.run, self.certificate, self.steepest)
 
     def stall(self) -> NoReturn:
-        raise Stop(Status.CONVERGED if self.is_certified() else Status.STALLED)
+        if self.is_certified():
+            raise Stop(Status.CONVERGED)
+        fell = self.center.f < -_ENDLESS_FALL * (1 + abs(self.run.oracle.history[0]))
+        raise Stop(Status.UNBOUNDED if fell else Status.STALLED)
 
     def record(
         self, at: Cut, cuts: Sequence[Cut], weights: Array, aggregate: Array, epsilon: float

@@ -11,7 +11,7 @@ from vubench.core.run import Certificate, Run
 
 ROUNDING = float(np.finfo(float).eps)
 # Over a ball of radius 1 + ‖x‖, the aggregate cut may fall by this many tolerances.
-_SLOPE_ALLOWANCE = 100.0
+_SLOPE_ALLOWANCE = 50.0
 
 
 @dataclass(eq=False, slots=True)

@@ -69,7 +69,7 @@ class Metric:
             self.mu = mu
         elif not self.singular:
             self.mu *= _KERNEL**0.5
-        self.singular = vanished
+        self.singular |= vanished
         return vanished
 
     def _reshape(self, M: Array) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vubench.core.cuts import Cut, norm
+from vubench.core.cuts import ROUNDING, Cut, norm
 from vubench.core.protocols import Array
 from vubench.core.run import Run
 from vubench.solvers.options import check_between
@@ -31,6 +31,7 @@ def solve(run: Run, options: Options) -> None:
     witness = Witness(run)
     point, h = witness.best, options.step
     B = np.eye(point.x.size)
+    idle = 0  # iterations in a row that changed f by rounding only
     for _ in range(run.oracle.max_calls):
         scaled = point.g @ B
         if not norm(scaled) > 0:
@@ -42,6 +43,9 @@ def solve(run: Run, options: Options) -> None:
             B += np.outer((1 / options.dilation - 1) * (B @ r), r)
             size = np.abs(B).max()  # moved into h, so that B cannot underflow
             B, h = B / size, h * size
+        idle = idle + 1 if abs(trial.f - point.f) <= 8 * ROUNDING * abs(point.f) else 0
+        if idle > 10 + 2 * point.x.size:
+            witness.stall()
         point = trial
         run.end_iteration()
 
@@ -50,7 +54,7 @@ def _descend(witness: Witness, point: Cut, direction: Array, h: float) -> tuple[
     """Walk in steps of length h until f stops falling. Returns the last point and the new h."""
     for steps in range(1, _MOST_STEPS):
         x = point.x + h * direction
-        if np.array_equal(x, point.x):
+        if (abs(x - point.x) <= 4 * ROUNDING * abs(x)).all():
             witness.stall()
         trial = witness.evaluate(x)
         if trial.f == math.inf:

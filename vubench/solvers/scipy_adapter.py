@@ -1,12 +1,15 @@
 """The methods of `minimize` as custom methods of `scipy.optimize.minimize`."""
 
 from collections.abc import Callable
+from inspect import signature
 from typing import Any
 
 from scipy.optimize import OptimizeResult
 
+from vubench.core.arguments import as_count
 from vubench.core.errors import InputError
 from vubench.core.protocols import Array
+from vubench.core.status import Status, Stop
 from vubench.solvers.driver import minimize
 from vubench.solvers.registry import get_method
 
@@ -28,6 +31,7 @@ def scipy_method(method: str | None = None) -> Callable[..., OptimizeResult]:
         hessp: Any = None,
         constraints: Any = (),
         disp: bool = False,
+        maxiter: int | None = None,
         **options: Any,
     ) -> OptimizeResult:
         if not callable(jac):
@@ -42,15 +46,14 @@ def scipy_method(method: str | None = None) -> Callable[..., OptimizeResult]:
                 options["hessian"] = (lambda x: hess(x, *args)) if callable(hess) else hess
             elif hasattr(user := getattr(fun, "fun", fun), "hessian"):  # jac=True wraps fun
                 options.setdefault("hessian", lambda x: user.hessian(x, *args))
-        limits = [options.pop(key, None) for key in ("max_calls", "maxfev", "maxiter")]
-        if given := [limit for limit in limits if limit is not None]:
-            options["max_calls"] = min(given)
+        if (most_calls := options.pop("maxfev", None)) is not None:
+            options["max_calls"] = most_calls
 
         def oracle(x: Array) -> tuple[Any, Any]:
             f = fun(x.copy(), *args)
             return f, None if isinstance(f, float) and f == float("inf") else jac(x.copy(), *args)
 
-        result = minimize(oracle, x0, method=chosen.name, **options)
+        result = _limited(maxiter, oracle, x0, method=chosen.name, **options)
         result["njev"] = result.nfev
         if disp:
             print(f"{result.message} f = {result.fun:.12g} after {result.nfev} calls.")
@@ -58,3 +61,21 @@ def scipy_method(method: str | None = None) -> Callable[..., OptimizeResult]:
 
     solver.__name__ = solver.__qualname__ = chosen.name
     return solver
+
+
+def _limited(maxiter: int | None, *args: Any, callback: Any = None, **more: Any) -> OptimizeResult:
+    """`minimize`, ended after `maxiter` iterations."""
+    if maxiter is None:
+        return minimize(*args, callback=callback, **more)
+    most = as_count("maxiter", maxiter)
+    wants_result = callback and set(signature(callback).parameters) == {"intermediate_result"}
+
+    def count(intermediate_result: OptimizeResult) -> None:
+        if wants_result:
+            callback(intermediate_result=intermediate_result)
+        elif callback:
+            callback(intermediate_result.x)
+        if intermediate_result.nit >= most:
+            raise Stop(Status.BUDGET, "The budget of iterations is spent. Raise maxiter or tol.")
+
+    return minimize(*args, callback=count, **more)

@@ -18,13 +18,14 @@ from vubench.solvers.metrics import UPDATES, Metric
 from vubench.solvers.options import check_between, check_choice, check_max_cuts, check_optional
 
 _MOST_TRIALS = 12  # of one curved search
+_SAME_GRADIENT = 1e-8  # two gradients of the regularized model this close differ by rounding
 _STRETCH = 4.0  # the factor on t in an extrapolation
 
 
 @dataclass(frozen=True)
 class Options:
     algorithm: int = 19
-    update: str = "diagonal"
+    update: str | None = None  # "sr1", but "diagonal" for Algorithm 13
     regularization: str = "objective"
     mu: float | None = None
     m: float = 0.1
@@ -38,6 +39,8 @@ class Options:
     def __post_init__(self) -> None:
         if self.algorithm not in (5, 13, 19):
             raise InputError(f"algorithm must be 5, 13 or 19, not {self.algorithm!r}")
+        if self.update is None:
+            object.__setattr__(self, "update", "diagonal" if self.algorithm == 13 else "sr1")
         check_choice(self, "update", UPDATES)
         check_choice(self, "regularization", ("objective", "model"))
         if self.algorithm != 5 and self.regularization == "model":
@@ -74,7 +77,7 @@ class _Method:
         self.options = options
         self.bundle = bundle = Bundle(run, options.max_cuts)
         mu = options.mu or initial_mu(bundle.center)
-        self.metric = Metric(bundle, mu, options.update, options.beta)
+        self.metric = Metric(bundle, mu, str(options.update), options.beta)
         self.last_decrease = math.inf  # f(xₙ₋₁) − f(xₙ)
         self.serious_steps = [(1, bundle.center.f, mu)]
         run.extras["serious_steps"] = lambda: np.array(self.serious_steps)
@@ -129,7 +132,7 @@ class _Method:
     def candidate(self, mu: float) -> Step:
         """Problem (10), with safeguard (17) while the metric is singular."""
         depth = self.last_decrease / self.options.m
-        guarded = self.metric.singular and 0 < depth < math.inf
+        guarded = self.options.algorithm == 5 and self.metric.singular and 0 < depth < math.inf
         return self.bundle.propose(mu, self.stop_if_optimal, depth if guarded else None)
 
     def stop_if_optimal(self, step: Step) -> None:
@@ -145,12 +148,18 @@ class _Method:
         return trial.x - self.bundle.center.x + self.metric.inverse_times(v), v
 
     def model_pair(self, trial: Cut) -> tuple[Array, Array]:
-        """(u, v) of the model regularization: one more subproblem, centred at the candidate."""
-        bundle, metric, center = self.bundle, self.metric, self.bundle.center
-        bundle.move_to(trial)
-        u, next_move = trial.x - center.x, bundle.solve(metric.mu).y - trial.x
-        bundle.move_to(center)
-        return u, metric.times(u - next_move)  # G(z) = M(z − p(z)), by (8)
+        """(u, v) of the model regularization, for the model that gave the candidate."""
+        bundle, center = self.bundle, self.bundle.center
+        bundle.keep(bundle.cuts[:-1])
+        moves = []
+        for z in (trial, center):
+            bundle.move_to(z)
+            moves.append(z.x - bundle.solve(self.metric.mu).y)
+        bundle.add(trial)
+        u, change = trial.x - center.x, moves[0] - moves[1]
+        if norm(change) <= _SAME_GRADIENT * norm(u):
+            return u, np.zeros_like(u)
+        return u, self.metric.times(change)  # G(z) = M(z − p(z)), by (8)
 
     def descend(self, trial: Cut, u: Array, v: Array) -> None:
         if v.any() or self.options.algorithm != 19:  # Algorithm 19 keeps M definite

@@ -22,6 +22,7 @@ from vubench.solvers.vu_track import Tracker, TrackPoint
 _MOST_TRIALS = 30  # of the search along a U-step
 _WOLFE = 0.9  # the share of the slope at which a U-step counts as too short
 _LINE_TRIALS = 3  # of the search after a failed candidate
+_IDLE_STEPS = 10  # iterations with no fall of f before the run has stalled
 _MU_CAP = 10.0  # μ is at most this many times the curvature along the track
 _REACH_CUT = 0.25  # on the length of U-steps, after a failed candidate
 _REACH_GROWTH = 4.0  # on that limit, after a successful one
@@ -88,6 +89,8 @@ def algorithm_6(run: Run, options: CommonOptions, u_hessian: UHessian) -> None:
             new, mu = tracker.approximate(mu, sigma)
 
         serious_steps.append((run.oracle.calls, new.p.f, mu))
+        if k > _IDLE_STEPS and new.p.f >= serious_steps[-1 - _IDLE_STEPS][1]:  # against (20)
+            bundle.stall()
         point, mu = new, _next_mu(mu, point, new, options)
         run.end_iteration()
 

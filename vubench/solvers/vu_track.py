@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import null_space
 
 from vubench.core.bundle import Bundle, Step
 from vubench.core.cuts import Cut
 from vubench.core.protocols import Array
 from vubench.core.status import Status, Stop
+from vubench.core.subspaces import v_basis
 from vubench.qp._backends import make_qp
 
 # ε̂ must be this share of the tolerance. The last digits are cheap, and they settle V.
@@ -28,13 +28,8 @@ class TrackPoint(NamedTuple):
     active: list[Cut]  # those of them that make up s
     weights: Array  # ᾱ of (12)
 
-    def differences(self) -> Array:
-        """V̂, with a column for each active cut but the first."""
-        slopes = np.array([cut.g for cut in self.active])
-        return (slopes[1:] - slopes[0]).T
-
     def u_basis(self) -> Array:
-        return null_space(self.differences().T) if len(self.active) > 1 else np.eye(self.s.size)
+        return _complement(v_basis(np.array([cut.g for cut in self.active])))
 
 
 class Tracker:
@@ -85,12 +80,10 @@ class Tracker:
         return self.latest
 
     def stop_if_optimal(self, point: TrackPoint, mu_over_sigma: float) -> None:
-        bundle, run, p = self.bundle, self.bundle.run, point.p
         if self._absolute_tol is not None:
             optimal = max(point.s @ point.s, mu_over_sigma * point.epsilon) <= self._absolute_tol
         else:
-            accuracy = max(_FINAL_ACCURACY * run.tolerance(p.f), 10 * bundle.noise)
-            optimal = point.epsilon <= accuracy and bundle.is_certified()
+            optimal = point.epsilon <= self._accuracy(point) and self.bundle.is_certified()
         if optimal:
             raise Stop(Status.CONVERGED)
 
@@ -102,10 +95,13 @@ class Tracker:
         """
         point = self.latest
         slopes = np.array([cut.g for cut in point.cuts])
-        blur = _KINK * math.sqrt(self.curvature * max(point.epsilon, self.bundle.noise))
-        vectors, sizes, _ = np.linalg.svd((slopes - slopes[-1]).T)
-        rank = int((sizes > max(blur, 1e-10 * sizes[0])).sum())
-        return vectors[:, :rank], vectors[:, rank:]
+        blur = _KINK * math.sqrt(self.curvature * max(point.epsilon, self._accuracy(point)))
+        spread = float(np.linalg.norm(slopes - slopes[0], 2))
+        V = v_basis(slopes, max(blur / spread, 1e-10) if spread else 1.0)
+        return V, _complement(V)
+
+    def _accuracy(self, point: TrackPoint) -> float:
+        return max(_FINAL_ACCURACY * self.bundle.run.tolerance(point.p.f), 10 * self.bundle.noise)
 
     def _test_center(self, step: Step, sigma: float) -> None:
         """Where the step is lost in rounding, the centre itself stands for p̂."""
@@ -113,3 +109,7 @@ class Tracker:
         if bundle.is_negligible(step):
             point = self.gamma_qp(bundle.center, step.decrease, bundle.active)
             self.stop_if_optimal(point, step.mu / sigma)
+
+
+def _complement(V: Array) -> Array:
+    return np.linalg.qr(V, mode="complete").Q[:, V.shape[1] :]
