@@ -15,7 +15,8 @@ def test_the_same_rows_despite_a_killed_command_and_a_killed_worker(project):
     elsewhere = project.write("elsewhere/.keep", "").parent
     quiet = {"cwd": elsewhere, "stdout": subprocess.DEVNULL}
     file = elsewhere / "scheduler.json"
-    project.spawn("dask", "scheduler", *LOCAL, "--port", "0", "--scheduler-file", file, **quiet)
+    where = ("--port", "0", "--scheduler-file", file)
+    scheduler = project.spawn("dask", "scheduler", *LOCAL, *where, **quiet)
     project.wait(lambda: file.exists() and file.read_text().endswith("}"))
     address = json.loads(file.read_text())["address"]
     options = (*LOCAL, "--nthreads", "1", "--no-nanny", "--local-directory", elsewhere)
@@ -60,3 +61,10 @@ def test_the_same_rows_despite_a_killed_command_and_a_killed_worker(project):
     assert project.rows() == project.rows("local")
     assert [row["status"] for row in project.rows()[-3:]] == ["finished", "crashed", "error"]
     assert "2 computed, 7 reused" in project.run()
+
+    (project.folder / "open").unlink()
+    process = project.spawn(*command, "--fresh")
+    project.wait_at_gate()
+    scheduler.kill()
+    output = process.communicate(timeout=120)[0]
+    assert "is gone" in output and "Traceback" not in output, output

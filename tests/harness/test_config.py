@@ -90,6 +90,7 @@ def test_bad_input_is_refused_with_its_place(project, rest, message):
     [
         ("maxqaud", "did you mean 'maxquad'"),
         ("{id: chained-lq, n: [10, 1e12]}", "n must be at most"),
+        ("{id: chained-lq, N: '1'}", "at least 2, not 1"),
         ("{id: chained-lq, m: 3}", "unknown key 'm'"),
         ("{id: cb2, x0: [1, 2, 3]}", "has 2 variables"),
         ("{call: 'models.py:shifted'}", "needs its start"),

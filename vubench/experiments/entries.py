@@ -80,10 +80,18 @@ class _Entry(Section):
         return str(self.call).rpartition(":")[2]
 
 
+def _describe_parameters(schema: dict[str, Any]) -> None:
+    """Give the types of the commonest parameters to editors and to the reader of configs."""
+    whole = {"type": "integer"}
+    for key, meaning in (("n", "The number of variables"), ("seed", "The seed of the instance")):
+        choices = [whole, {"type": "array", "items": whole}]
+        schema["properties"][key] = {"anyOf": choices, "description": f"{meaning}, or a list."}
+
+
 class ProblemEntry(_Entry):
     """A problem of the library with its parameters (`n`, `seed`, …), a named set, or your own."""
 
-    model_config = ConfigDict(extra="allow")
+    model_config = ConfigDict(extra="allow", json_schema_extra=_describe_parameters)
 
     id: str | None = Field(None, description="A problem or a set from `vubench list problems`.")
     x0: list[float] | None = Field(

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import logging
 import uuid
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -31,7 +32,7 @@ def run_on_cluster(
         ended: SimpleQueue[Any] = SimpleQueue()
         waiting = iter(tasks.items())
         flying: dict[str, tuple[str, Any]] = {}
-        while True:
+        while client.status == "running":
             for key, task in itertools.islice(waiting, min(_IN_FLIGHT - len(flying), 50)):
                 future = client.submit(remote.run, parcel, task, key=f"{job}-{key}")
                 future.add_done_callback(ended.put)
@@ -41,11 +42,10 @@ def run_on_cluster(
             try:
                 key, future = flying.pop(ended.get(timeout=TICK_SECONDS).key)
             except Empty:
-                if client.status != "running":
-                    raise _lost(address) from None
                 yield None
             else:
                 yield key, _outcome(future, tasks[key], address)
+        raise _lost(address)
 
 
 def _connect(address: str) -> Any:
@@ -55,6 +55,9 @@ def _connect(address: str) -> Any:
         raise InputError(
             "--scheduler needs Dask: install vubench with its extra `cluster`"
         ) from None
+    # A lost connection gets one line of ours, in place of Dask's tracebacks.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return contextlib.closing(Client(address, timeout=_CONNECT_SECONDS, set_as_default=False))
     except ValueError as error:

@@ -74,7 +74,7 @@ def _scalar(node: Node, choices: list[Schema]) -> Any:
     untyped = None in types
     if node.quoted and (untyped or "string" in types):
         return node.value if untyped else _text(node, text, choices)
-    if word == "" or (word in _NULLS and (untyped or "null" in types)):
+    if (word in _NULLS and (untyped or "null" in types)) or (not word and types != {"string"}):
         return None
     switches = _SWITCHES if "boolean" in types else _BOOLEANS if untyped else {}
     if word in switches:
