@@ -29,14 +29,14 @@ def one_of(kind: str, names: Iterable[str]) -> AfterValidator:
     return AfterValidator(lambda name: resolve_name(kind, name, names))
 
 
-def _distinct(values: list[T]) -> list[T]:
+def distinct(values: list[T]) -> list[T]:
     for place, value in enumerate(values):
         if value in values[:place]:
             raise SettingError("this entry repeats an earlier one", place)
     return values
 
 
-DISTINCT = AfterValidator(_distinct)
+DISTINCT = AfterValidator(distinct)
 Backend = Annotated[str, one_of("QP back end", BACKENDS)]
 
 
