@@ -66,6 +66,11 @@ def test_quick_and_unfinished_results_are_labelled():
     assert "a: Unfinished: 1 of 2 runs missing (A on q)." in table.notes
 
 
+def test_a_config_that_has_no_claims_yet_makes_the_ledger_unfinished():
+    table = ledger_table([results("a", [HOLDS]), results("b", [], missing=[("q", "A")])])
+    assert table.title.endswith("(unfinished)")
+
+
 def test_publish_writes_every_format_inside_the_folder(tmp_path):
     text = publish(results("a", [], quick=True, folder=tmp_path))
     assert "Title" in text and "QUICK" in text

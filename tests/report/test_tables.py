@@ -106,6 +106,11 @@ def test_latex_escapes(text, latex):
     assert escape(text) == latex
 
 
+def test_a_caption_has_one_number():
+    latex = render(Table("t", "Table 2: accuracy", ["a"], []), "tex")
+    assert r"\caption{Accuracy (the paper's Table 2)}" in latex
+
+
 def test_latex_compiles_with_booktabs_alone_and_fits_the_page(tmp_path, program):
     codes = [*range(0x3D0), *range(0x1E00, 0x2300)]
     alphabet = [[chr(code) for code in codes[k : k + 6]] for k in range(0, len(codes), 6)]

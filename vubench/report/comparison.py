@@ -29,7 +29,7 @@ class Comparison:
     notes: Sequence[str] = ()
     missing: Sequence[tuple[str, str]] = ()  # (problem, solver) planned but not finished
     traces: Mapping[tuple[str, str], Array] = field(default_factory=dict)
-    tolerance: float | None = None  # the one behind `solved`, for titles
+    tolerance: float | None = None  # the one behind `solved`; only a minimization has one
     tag: str = ""  # ends each title
 
     def __post_init__(self) -> None:
@@ -85,7 +85,7 @@ class Comparison:
 
     def references(self) -> dict[str, float]:
         """The f_ref of each problem that has one."""
-        if not self.traces or "f_ref" not in self.runs:
+        if self.tolerance is None:
             raise InputError(
                 "the runs have no history of f, which tolerances and convergence plots need: "
                 "only the results folder of a minimization has one"

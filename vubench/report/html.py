@@ -13,7 +13,7 @@ from PIL import Image
 
 from vubench.core.errors import InputError
 from vubench.experiments.failures import FAILURES, UNSUPPORTED
-from vubench.experiments.outputs import Cell, Figure, Table
+from vubench.experiments.outputs import Cell, Figure, PerformanceProfile, Table
 from vubench.harness.results import Results
 from vubench.report import profiles
 from vubench.report.collection import Collection
@@ -25,6 +25,7 @@ from vubench.report.values import number_in, one_line, some
 
 _MOST_ROWS = 5000  # of one table; a browser is slow with more
 _MOST_TRACEBACKS = 200
+_MOST_PAGES = 3  # of convergence plots
 _SHORT_TEXT = 24  # cells up to this length do not wrap
 _IMAGE_SCALE = 0.65  # two figures of one panel stand side by side
 _NO_PROVENANCE = ("config", "columns", "missing", "traces")  # keys of the manifest
@@ -66,14 +67,15 @@ def _section(results: Results, name: str) -> dict[str, Any]:
 
 def _figures(results: Results) -> list[Figure]:
     """The experiment's own, and the profiles that it does not draw itself."""
-    figures = {figure.name: figure for figure in figures_of(results)}
-    with suppress(InputError):  # no runs yet, or no traces
+    figures = figures_of(results)
+    drawn = any(isinstance(panel, PerformanceProfile) for f in figures for panel in f.panels)
+    kinds = [] if drawn else [profiles.performance]
+    if results.runs.traces:
+        kinds += [profiles.data, profiles.accuracy, profiles.convergence]
+    with suppress(InputError):  # no runs yet, or too many solvers to draw
         runs = comparison_of(results, results.name)
-        kinds = profiles.KINDS if runs.traces else ["performance"]
-        for kind in kinds:
-            if not any(name.startswith(kind) for name in figures):
-                figures |= {f.name: f for f in profiles.KINDS[kind](runs, None, None).figures[:3]}
-    return list(figures.values())
+        figures += [f for kind in kinds for f in kind(runs, None, None).figures[:_MOST_PAGES]]
+    return figures
 
 
 def _image(figure: Figure) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Tables for LaTeX. They need booktabs alone, and fit the page of the standard article class."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
@@ -14,6 +15,7 @@ _PAGE_WIDTH = 78
 _PAGE_LINES = 46
 _DIGIT_EM = 0.5
 _FLOATS_AT_ONCE = 12  # LaTeX can hold only so many unplaced floats
+_NUMBERED = re.compile(r"\b(Table \d+): (.*)")  # LaTeX puts its own number first
 
 
 def latex_table(table: Table) -> str:
@@ -27,7 +29,7 @@ def latex_table(table: Table) -> str:
     ]
     if notes:
         bodies[-1] += [r"\par\medskip\raggedright", *(rf"{escape(note)}\par" for note in notes)]
-    title = escape(one_line(table.title))
+    title = escape(_NUMBERED.sub(_renumbered, one_line(table.title)))
     lines = [r"% Needs \usepackage{booktabs}."]
     for index, body in enumerate(bodies):
         if index and index % _FLOATS_AT_ONCE == 0:
@@ -38,6 +40,11 @@ def latex_table(table: Table) -> str:
         style = r"\smallskip\footnotesize\setlength{\tabcolsep}{4pt}"
         lines += [r"\begin{table}[htbp]", r"\centering", caption, style, *body, r"\end{table}"]
     return "\n".join(lines) + "\n"
+
+
+def _renumbered(title: re.Match[str]) -> str:
+    number, words = title.groups()
+    return f"{words[:1].upper()}{words[1:]} (the paper's {number})"
 
 
 def _width(text: str) -> int:

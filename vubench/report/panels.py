@@ -13,8 +13,8 @@ from vubench.experiments.outputs import Curve, PerformanceProfile, Plot
 from vubench.report.curves import performance_curves
 from vubench.report.styles import Style
 
-_MARKERS_A_CURVE = 5
-_FEW_POINTS = 25  # a curve with no more than these has a marker on each
+_MARKERS_A_PANEL = 40
+_FEW_POINTS = 40  # a curve with no more than these has a marker on each
 _RESOLUTION = 600  # points closer than this fraction of a curve's extent are drawn as one
 _LARGEST = 1e150  # beyond it, matplotlib's margins overflow
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -80,7 +80,8 @@ def _scaled(values: Array, scale: str) -> Array:
 def _marked(x: Array, y: Array, plot: Plot, phase: float) -> tuple[Array, Array]:
     if x.size < 2 or (x.size <= _FEW_POINTS and not plot.steps):
         return x, y
-    places = (np.arange(_MARKERS_A_CURVE) + phase) / _MARKERS_A_CURVE
+    count = min(max(_MARKERS_A_PANEL // len(plot.curves), 4), 8)
+    places = (np.arange(count) + phase) / count
     if not plot.steps:
         chosen = (places * x.size).astype(int)
         return x[chosen], y[chosen]
