@@ -26,7 +26,7 @@ def minimize(oracle, x0, **options):
 
 
 @pytest.mark.parametrize("options", VARIANTS, ids=str)
-@pytest.mark.parametrize("name", ["cb2", "rosen-suzuki"])
+@pytest.mark.parametrize("name", ["cb2", "f3d-u1"])
 def test_each_variant_converges(name, options):
     problem = vubench.problems.get(name)
     result = minimize(problem.oracle, problem.x0, **options)

@@ -139,7 +139,7 @@ class _Method:
         tol = self.options.absolute_tol
         if tol is None:
             self.bundle.stop_if_optimal(step)
-        elif max(step.aggregate @ step.aggregate, step.epsilon) <= tol:
+        elif max(norm(step.aggregate) ** 2, step.epsilon) <= tol:
             raise Stop(Status.CONVERGED)
 
     def pair(self, trial: Cut) -> tuple[Array, Array]:

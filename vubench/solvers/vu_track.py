@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vubench.core.bundle import Bundle, Step
-from vubench.core.cuts import Cut
+from vubench.core.cuts import Cut, norm
 from vubench.core.protocols import Array
 from vubench.core.status import Status, Stop
 from vubench.core.subspaces import v_basis
@@ -62,7 +62,7 @@ class Tracker:
             if not self._keep_inactive:
                 bundle.keep(point.cuts)
             self.stop_if_optimal(point, mu / sigma)
-            if point.epsilon <= max(sigma / mu * (point.s @ point.s), bundle.noise):  # (14)
+            if point.epsilon <= max(sigma / mu * norm(point.s) ** 2, bundle.noise):  # (14)
                 return point, mu
         raise Stop(Status.BUDGET)
 
@@ -81,7 +81,7 @@ class Tracker:
 
     def stop_if_optimal(self, point: TrackPoint, mu_over_sigma: float) -> None:
         if self._absolute_tol is not None:
-            optimal = max(point.s @ point.s, mu_over_sigma * point.epsilon) <= self._absolute_tol
+            optimal = max(norm(point.s) ** 2, mu_over_sigma * point.epsilon) <= self._absolute_tol
         else:
             optimal = point.epsilon <= self._accuracy(point) and self.bundle.is_certified()
         if optimal:
