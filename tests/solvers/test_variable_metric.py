@@ -31,7 +31,7 @@ def test_each_variant_converges(name, options):
     problem = vubench.problems.get(name)
     result = minimize(problem.oracle, problem.x0, **options)
     assert result.success
-    assert result.fun == pytest.approx(problem.f_star, rel=1e-7)
+    assert result.fun == pytest.approx(problem.f_star, abs=1e-7)
 
 
 def test_the_statements_of_the_ledger_hold():

@@ -66,9 +66,9 @@ def algorithm_6(run: Run, options: CommonOptions, u_hessian: UHessian) -> None:
         tracker.curvature = max(mu, curvatures.max(initial=0.0))
 
         d = -U @ (axes @ (point.s @ U @ axes / curvatures))  # U-step
-        x = _u_step(
-            bundle, point, d * reach / norm(d) if norm(d) > reach else d, options.extrapolate
-        )
+        if norm(d) > reach:
+            d *= reach / norm(d)
+        x = _u_step(bundle, point, d, options.extrapolate)
 
         sigma = 1 / (k**2 + 1)
         tracker.recenter(x, [*point.cuts, x])  # candidate primal-dual track data
