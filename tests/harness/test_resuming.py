@@ -31,6 +31,22 @@ def test_an_interrupted_run_goes_on(project, blow):
     assert project.rows() == project.rows("unbroken")
 
 
+def test_no_child_of_a_solver_outlives_a_killed_command(project):
+    code = """
+    import subprocess
+    def solve(oracle, x0):
+        child = subprocess.Popen(["sleep", "300"])
+        open(f"pid-{child.pid}", "w").close()
+        child.wait()
+    """
+    project.write("parent.py", code)
+    project.config(solvers=[{"call": "parent.py:solve"}])
+    process = project.spawn(*RUN)
+    child = project.wait_at_gate()
+    process.kill()
+    project.wait_until_gone(child)
+
+
 def test_a_full_disk_loses_nothing(project):
     project.config(starts=60)
     limit = (200_000, 200_000)

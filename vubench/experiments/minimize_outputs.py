@@ -33,9 +33,15 @@ def figures(frame: pd.DataFrame, tolerance: float) -> list[Figure]:
     costs = _by_problem(frame, "calls_to_solve").fillna(math.inf)
     if len(costs.columns) > _MOST_CURVES:
         return []
-    title = f"{len(costs)} problems, tolerance {tolerance:g}"
-    profile = PerformanceProfile(title, "calls", {name: costs[name].to_numpy() for name in costs})
-    return [Figure("performance", "Oracle calls until solved", [profile])]
+    seconds = _by_problem(frame, "seconds").where(np.isfinite(costs), math.inf)
+    setting = f"tolerance {tolerance:g}, problems: {len(costs)}"
+    return [
+        Figure(name, title, [PerformanceProfile(setting, measure, table.to_dict("series"))])
+        for name, title, measure, table in (
+            ("performance", "Oracle calls until solved", "calls", costs),
+            ("time", "Time of the whole run, where it solved", "seconds", seconds),
+        )
+    ]
 
 
 def _by_problem(frame: pd.DataFrame, column: str) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 from importlib.util import find_spec
+from itertools import accumulate
 from pathlib import Path
 
 from vubench.core.errors import InputError
@@ -24,6 +25,10 @@ class Plan:
 
 
 def make_plan(config: Config) -> Plan:
+    if any(
+        runs > MAX_RUNS for runs in accumulate(len(t.solvers) for t in config.experiment.tasks())
+    ):
+        raise InputError(f"{config.path}: the plan exceeds the limit of {MAX_RUNS:,} runs")
     tasks: dict[str, Task] = {}
     files: dict[Path, None] = {}
     digests: dict[str, str] = {}
@@ -38,11 +43,7 @@ def make_plan(config: Config) -> Plan:
 
     libraries = [metadata.version(name) for name in ("numpy", "scipy")]
     common = [config.experiment.settings.experiment, source_digest(), libraries]
-    runs = 0
     for task in config.experiment.tasks():
-        runs += len(task.solvers)
-        if runs > MAX_RUNS:
-            raise InputError(f"{config.path}: the plan exceeds the limit of {MAX_RUNS:,} runs")
         content = [common, task.problem, task.solvers, task.spec, [*map(fingerprint, task.files)]]
         key = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
         tasks[key] = task
