@@ -5,8 +5,7 @@ dimensions: [4]
 instances: 1
 error: 1e-3
 bundles: [all, active, almost-active, active-literal, three]
-iterations_per_n: 100
+iterations_per_n: 50   # half the paper's limit, to keep this small
 backend: cvxopt        # compared with active-set
 quick:
   dimensions: [2]
-  iterations_per_n: 50

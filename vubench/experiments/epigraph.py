@@ -9,9 +9,10 @@ from scipy.optimize import minimize, nnls
 from vubench.core.protocols import Array, PieceOracle
 
 _STEP = 1e-6  # of the central differences
-_ACTIVE = 1e-6  # pieces this close to the maximum, relatively, enter the certificate
+_NEAR = 1e-6  # pieces that reach the maximum about this near to x enter the certificate
 _CERTIFIED = 2e-5
 _RESTARTS = 8
+_NEWTON_STEPS = 3
 _OUTSIDE = 1e10  # stands for inf, which SLSQP cannot back away from
 
 
@@ -20,8 +21,11 @@ def reference_prox(oracle: PieceOracle, center: Array, r: float) -> Array:
     x = center
     for _ in range(_RESTARTS):
         x = _sqp(oracle, x, center, r)
-        if _distance_bound(oracle, x, center, r) <= _CERTIFIED:
-            return x
+        for _ in range(_NEWTON_STEPS):
+            bound, step = _certify(oracle, x, center, r)
+            if bound <= _CERTIFIED:
+                return x
+            x = x + step
     return np.full(center.size, math.nan)
 
 
@@ -49,17 +53,25 @@ def _sqp(oracle: PieceOracle, start: Array, center: Array, r: float) -> Array:
     return answer.x[:-1] if np.isfinite(answer.x).all() else start
 
 
-def _distance_bound(oracle: PieceOracle, x: Array, center: Array, r: float) -> float:
-    """‖g + r(x − center)‖/r + √(e/r), where g is an e-subgradient that combines active pieces."""
-    values = _values(oracle, x)
+def _certify(oracle: PieceOracle, x: Array, center: Array, r: float) -> tuple[float, Array]:
+    """A bound on the distance from x to the proximal point, and a Newton step onto the kink.
+
+    The bound is ‖g + r(x − center)‖/r + √(e/r), for an e-subgradient g that combines the pieces.
+    """
+    values, gradients = _values(oracle, x), _gradients(oracle, x)
     below = values.max() - values
-    active = below <= _ACTIVE * (1 + abs(values.max()))
-    residuals = (_gradients(oracle, x)[active] + r * (x - center)).T
-    weights = nnls(np.vstack([residuals, np.ones(active.sum())]), np.eye(x.size + 1)[-1])[0]
+    near = np.flatnonzero(below <= _NEAR * (1 + np.linalg.norm(gradients, axis=1)))
+    residuals = (gradients[near] + r * (x - center)).T
+    weights = nnls(np.vstack([residuals, np.ones(near.size)]), np.eye(x.size + 1)[-1])[0]
     if values.max() >= _OUTSIDE or not weights.sum() > 0:
-        return math.inf
+        return math.inf, np.zeros(x.size)
     weights /= weights.sum()
-    return np.linalg.norm(residuals @ weights) / r + math.sqrt(weights @ below[active] / r)
+    bound = np.linalg.norm(residuals @ weights) / r + math.sqrt(weights @ below[near] / r)
+    tied = near[weights > 0]
+    step = np.linalg.lstsq(
+        gradients[tied] - gradients[tied[0]], below[tied] - below[tied[0]], rcond=None
+    )[0]
+    return float(bound), step
 
 
 def _values(oracle: PieceOracle, x: Array) -> Array:

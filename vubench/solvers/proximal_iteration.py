@@ -78,8 +78,8 @@ class ProximalIteration:
         self.trial = Trial(x, f, (f - self._base) - self._level, rounding, residual)
         return self.trial
 
-    def update(self, bundle: str) -> None:
-        """Step 5, then step 1 for the new cut."""
+    def update(self, bundle: str, distrust: float = 0.0) -> None:
+        """Steps 5 and 1. The new cut is lowered by the share `distrust` of the gap."""
         x, f, g = self.trial.x, self.trial.f, self._g
         if f > self._ceiling:
             x, f, g = self._shorten(x)
@@ -88,6 +88,14 @@ class ProximalIteration:
         elif bundle != "all":  # beside all the cuts, their aggregate would change nothing
             self._compress(bundle)
         self._add_cut(x, f, g)
+        if distrust and x is self.trial.x:
+            self.qp.c[-1] += distrust * max(self.trial.gap, 0.0)
+
+    def lower_refuted_cuts(self) -> None:
+        """Put each cut that lies above f at the trial point as far below it."""
+        qp = self.qp
+        above = (self._base - self.trial.f) - qp.c - qp.products / self.r
+        qp.c[:] += 2 * np.maximum(above, 0.0)
 
     def _compress(self, bundle: str) -> None:
         qp = self.qp

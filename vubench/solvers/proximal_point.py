@@ -15,6 +15,7 @@ from vubench.solvers.proximal_iteration import BUNDLES, ProximalIteration, Trial
 
 _NOISE_FLOOR = 3  # a gap below this many rounding errors cannot be reduced further
 _DOUBT = 1e-9  # a cut may exceed f by this share of the values before it counts as wrong
+_DISTRUST = 1e-3  # keeps the error of a distant cut from deciding the answer
 
 _CONTRADICTED = (
     "A cut lies above the function: f is not convex, or its subgradients are off by more than "
@@ -59,7 +60,8 @@ def prox(
         subgradient_error = as_number("subgradient_error", subgradient_error)
     slope_error = subgradient_error or getattr(oracle, "subgradient_error", 0.0)
     method = ProximalMethod(iteration, as_number("tol", tol), slope_error)
-    stop = method.run(resolve_name("bundle", bundle, BUNDLES), counted.max_calls)
+    bundle = resolve_name("bundle", bundle, BUNDLES)
+    stop = method.run(bundle, counted.max_calls, repair=slope_error == math.inf)
 
     message = stop.message
     if stop.status is Status.CONVERGED and slope_error == math.inf:
@@ -86,12 +88,16 @@ class ProximalMethod:
     def __init__(self, iteration: ProximalIteration, tol: float, slope_error: float) -> None:
         self.iteration, self.tol, self.slope_error = iteration, tol, slope_error
         self.last = self.best = Trial(iteration.center, math.inf, math.inf, 0.0, 0.0)
-        self._best_radius = math.inf
+        self._best_merit = math.inf
         self._contradicted = False
         self._earlier_evaluations = getattr(iteration.oracle.raw, "evaluations", 0)
 
-    def run(self, bundle: str, max_iterations: int) -> Stop:
-        """Iterate, and return the reason for stopping."""
+    def run(self, bundle: str, max_iterations: int, *, repair: bool = False) -> Stop:
+        """Iterate, and return the reason for stopping.
+
+        The paper's test passes when the model lies above f. With `repair`, such a model is
+        corrected and the iteration goes on, and every cut is set a little low.
+        """
         iteration = self.iteration
         try:
             self._record(iteration.start())
@@ -100,12 +106,14 @@ class ProximalMethod:
                 radius = self._record(trial)
                 if trial.gap < 0:
                     self._check_convexity(-trial.gap, trial)
-                if radius <= self.tol:
+                if repair and trial.gap < -_NOISE_FLOOR * trial.rounding:
+                    iteration.lower_refuted_cuts()
+                elif radius <= self.tol:
                     self.best = trial
                     return Stop(Status.CONVERGED)
-                if trial.gap <= _NOISE_FLOOR * trial.rounding or _repeats(trial, previous):
+                elif trial.gap <= _NOISE_FLOOR * trial.rounding or _repeats(trial, previous):
                     return Stop(Status.STALLED)
-                iteration.update(bundle)
+                iteration.update(bundle, _DISTRUST if repair else 0.0)
                 if iteration.excess > 0:
                     self._check_convexity(iteration.excess, trial)
         except Stop as stop:
@@ -129,8 +137,11 @@ class ProximalMethod:
         radius = self.iteration.error_bound(trial, 0.0)
         if radius < math.inf:
             self.last = trial
-        if radius < self._best_radius:
-            self.best, self._best_radius = trial, radius
+        merit = radius
+        if self.slope_error == math.inf:  # only the values can be trusted
+            merit = trial.f + self.iteration.r / 2 * np.sum((trial.x - self.iteration.center) ** 2)
+        if merit < self._best_merit:
+            self.best, self._best_merit = trial, merit
         return radius
 
     def _check_convexity(self, excess: float, trial: Trial) -> None:

@@ -170,12 +170,12 @@ simplex:
       {claim: "Table 4, simplex, Δ = 0.1: time-outs, %", published: "10", agrees: [7.0, 13.0],
        band: [0, 1], reason: *radius}
     simplex-1e-05 within s_tol %:
-      {claim: "Simplex, Δ = 1e-5: answers within s_tol, %", published: "all, up to ε/r",
+      {claim: "Simplex, Δ = 1e-5: answers within s_tol, %", published: "100, up to ε/r (Corollary 4.5)",
        agrees: [95, 100], band: [95, 100]}
 
 qp:
   settings:
-    {dimensions: [4], instances: 1, iterations_per_n: 100, sparse: false, curvature: 3,
+    {dimensions: [4], instances: 1, iterations_per_n: 50, sparse: false, curvature: 3,
      error: 1.0e-3, r: 1, tol: 1.0e-3, backend: cvxopt}
   averages: {}
   claims:
