@@ -10,6 +10,7 @@ from vubench.experiments.base import Runs
 from vubench.experiments.proximal_base import published
 from vubench.experiments.registry import get_kind
 from vubench.problems import _dss_generator, _hp_generator
+from vubench.problems._generated import count_active
 
 SIZE = {"n": 6, "m": 5, "m1": 3, "max_bb": 100}
 GRID = {"dimensions": [3], "instances": 1, "iterations_per_n": 20}
@@ -96,7 +97,7 @@ def test_impossible_sizes_are_refused(bad):
 @pytest.mark.parametrize("m1", [1, 4, 6])
 def test_the_max_quad_generator_knows_its_proximal_point(m1):
     case = _dss_generator.generate(np.random.default_rng(0), 6, 8, m1, 3e-5)
-    assert case.oracle.count_active(case.p) == m1 + 1 == case.V.shape[1] + 1
+    assert count_active(case.oracle.piece_values(case.p)) == m1 + 1 == case.V.shape[1] + 1
     subgradient = case.weights @ case.oracle.piece_gradients(case.p)[: m1 + 1]
     np.testing.assert_allclose(subgradient, case.mu * (case.center - case.p), atol=1e-10)
 
@@ -105,5 +106,8 @@ def test_the_max_quad_generator_knows_its_proximal_point(m1):
 def test_the_grid_generator_has_the_active_pieces_asked_for(sparse):
     rng = np.random.default_rng(0)
     case = _hp_generator.generate(rng, 40, 9, 3, 6, r=2.0, curvature=3.0, sparse=sparse)
-    assert case.oracle.count_active(case.x_star) == 3
-    assert case.oracle.count_active(case.center) == 6
+    assert count_active(case.oracle.piece_values(case.x_star)) == 3
+    assert count_active(case.oracle.piece_values(case.center)) == 6
+    f, g = case.oracle(x := rng.uniform(-1, 1, 40))
+    differences = [(case.oracle(x + h)[0] - f) / 1e-7 for h in 1e-7 * np.eye(40)]
+    np.testing.assert_allclose(g, differences, atol=1e-4)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
 from pydantic import Field
 
 from vubench.experiments.base import Row, Runs, Task
@@ -27,6 +28,7 @@ from vubench.experiments.inexact_runs import (
 from vubench.experiments.outputs import Cell, Figure, Table
 from vubench.experiments.proximal_base import DISTINCT, ProximalExperiment, cell, count
 from vubench.problems import ball_noise
+from vubench.problems._generated import SparseQuadratics
 from vubench.solvers.proximal_iteration import BUNDLES
 
 if TYPE_CHECKING:
@@ -67,6 +69,11 @@ class Inexact(ProximalExperiment[InexactSettings]):
             row = run_on_grid(ball_noise(exact, error, noise_seed(spec)), bundle, spec)
             rows.append(row | {"epsilon": error})
         return rows
+
+    @staticmethod
+    def warm_up() -> None:
+        ProximalExperiment.warm_up()
+        SparseQuadratics(np.ones((1, 1, 1)), np.ones((1, 1)), np.ones(1), np.ones(1))(np.ones(1))
 
     @property
     def _group(self) -> str:

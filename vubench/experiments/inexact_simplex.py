@@ -104,7 +104,7 @@ def _label(kind: str, size: float) -> str:
 
 
 def _distances(frame: Any, oracles: Sequence[str], tol: float) -> dict[str, float]:
-    ours = {}
+    ours: dict[str, float] = {}
     for name in oracles:
         distance = frame.loc[frame["solver"] == name, "distance"]
         values = distance.median(), distance.max(), 100 * (distance <= tol).mean()

@@ -14,6 +14,7 @@ from vubench.core.status import Status, Stop
 from vubench.core.subspaces import u_component, v_basis
 from vubench.experiments.base import Row
 from vubench.problems._dss_generator import MaxQuadInstance
+from vubench.problems._generated import count_active
 from vubench.solvers.proximal_iteration import SUPPORT, ProximalIteration, Trial
 
 VARIANTS = ("Ser99", "Ser99-descent", "VU-w", "VU-gamma", "MaxBB")
@@ -98,7 +99,7 @@ class Trajectory:
         q = np.bincount(self.pieces, t, m1 + 1)[: m1 + 1]
         return self._row(Status.CONVERGED if met else Status.BUDGET) | {
             "solved": met and right,
-            "AC": -math.log10(max(error, 2.0**-53)),  # (4.3)
+            "AC": -math.log10(max(float(error), 2.0**-53)),  # (4.3)
             "RE": (m1 - V.shape[1]) / m1,  # (4.5)
             "AE": float(np.linalg.norm(u_component(instance.V, V), 2)) if right else math.nan,
             "CF": float(np.abs(q - instance.weights).max()),  # (4.7)
@@ -116,5 +117,5 @@ class Trajectory:
             "n": instance.p.size,
             "m1": instance.V.shape[1],
             "mu": instance.mu,
-            "active_at_start": instance.oracle.count_active(instance.center),
+            "active_at_start": count_active(instance.oracle.piece_values(instance.center)),
         }

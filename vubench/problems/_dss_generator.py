@@ -56,7 +56,7 @@ def _hessians(rng: np.random.Generator, n: int, count: int) -> tuple[Array, floa
 def _point_on_ridge(rng: np.random.Generator, A: Array, a: Array, norm: float) -> Array:
     """A point about this far from 0 where the pieces tie. If dim V = n, only 0 is such a point."""
     n = a.shape[1]
-    direction = u_component(v_basis(a), rng.standard_normal(n))
+    direction = u_component(v_basis(a), rng.standard_normal((n,)))
     if len(a) > n:
         return np.zeros(n)
     p = norm * direction / np.linalg.norm(direction)

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from vubench.core.protocols import Array
-from vubench.problems._generated import StackedQuadratics, interior_weights
+from vubench.problems._generated import SparseQuadratics, StackedQuadratics, interior_weights
 
 _LEAST_CURVATURE = 0.01
 _DENSITY = 0.05
@@ -14,7 +13,7 @@ _DENSITY = 0.05
 
 @dataclass(frozen=True)
 class ProxInstance:
-    oracle: StackedQuadratics
+    oracle: StackedQuadratics | SparseQuadratics
     center: Array
     x_star: Array
 
@@ -44,9 +43,9 @@ def generate(
     values = (0.5 * (A @ d) + b) @ d + v
     for i in np.argsort(-values)[:active_at_center]:
         A[i] += 2 * (values.max() - values[i]) / (d @ d) * np.eye(n)
-    stacked = A.reshape(-1, n)
-    oracle = StackedQuadratics(csr_array(stacked) if sparse else stacked, b, v, x_star)
-    return ProxInstance(oracle, x_star + d, x_star)
+    if sparse:
+        return ProxInstance(SparseQuadratics(A, b, v, x_star), x_star + d, x_star)
+    return ProxInstance(StackedQuadratics(A.reshape(-1, n), b, v, x_star), x_star + d, x_star)
 
 
 def _dense_hessian(rng: np.random.Generator, n: int) -> Array:

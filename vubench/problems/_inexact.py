@@ -101,7 +101,7 @@ class _SimplexGradient:
         raise ValueError("the function is not finite on any small ball around x")
 
 
-def _shortest_combination(slopes: Array) -> Array:
+def _shortest_combination(slopes: Any) -> Array:
     from vubench.qp import simplex_qp  # loads numba, which listing the problems should not
 
     return simplex_qp(slopes, np.zeros(len(slopes))) @ slopes

@@ -100,7 +100,7 @@ class ProximalIteration:
     def _compress(self, bundle: str) -> None:
         qp = self.qp
         slope = qp.t @ qp.G
-        offset = qp.t @ qp.c + self._rounding
+        offset = float(qp.t @ qp.c) + self._rounding
         keep = self._active_cuts(bundle)
         keep[0] = True
         if self._aggregate_row > 0:
