@@ -105,6 +105,13 @@ def test_it_agrees_with_sqp(name):
     assert distance(result, reference_prox(problem.oracle, problem.x0, 0.5)) <= 1e-3
 
 
+def test_one_huge_cut_does_not_blind_cvxopt():
+    oracle = problems.get("cb2").oracle
+    result = prox(oracle, [2, 2], backend="cvxopt", max_calls=100)
+    assert result.success
+    assert distance(result, reference_prox(oracle, np.full(2, 2.0), 1)) <= 1e-3
+
+
 def test_an_infinite_value_shortens_the_step():
     def barrier(x):
         return (10 * x[0] - math.log(x[0]), 10 - 1 / x) if x[0] > 0 else (math.inf, None)

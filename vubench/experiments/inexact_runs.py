@@ -70,8 +70,7 @@ def run_method(
         "tilts": iteration.tilts,
         "distance": float(np.linalg.norm(method.last.x - x_star)),
         "error_bound": method.error_bound(method.last),
-        "evaluations": method.evaluations,
-    }
+    } | ({"evaluations": method.evaluations} if hasattr(oracle, "evaluations") else {})
 
 
 def summary(runs: DataFrame) -> dict[str, float]:

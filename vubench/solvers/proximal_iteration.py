@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from vubench.core.oracle import CountedOracle
 from vubench.core.protocols import Array
 from vubench.core.status import Status, Stop
+from vubench.qp._active_set import ActiveSetQP
 from vubench.qp._backends import make_qp
 from vubench.qp._base import QPError
 from vubench.qp._jit import kernel
@@ -27,6 +28,8 @@ _ALMOST_ACTIVE = 1e-6
 _TOO_HIGH = 1e8  # f is treated as infinite this many first predicted decreases above f(z)
 _REBASE = 1e-3  # cuts are measured from a new value once |f| is this share of the old one
 _SHORTENINGS = 200
+_REMOTE = 100.0  # a cut this many gaps below the model may be dropped for an inexact QP
+_FUTILE_STEPS = 10
 
 
 class Trial(NamedTuple):
@@ -50,6 +53,8 @@ class ProximalIteration:
         self.tilts = 0
         self.excess = 0.0  # how far the latest cut lay above f(z) before its tilt
         self._aggregate_row = -1
+        self._inexact_qp = not isinstance(self.qp, ActiveSetQP)
+        self._futile_steps = 0
 
     def start(self) -> Trial:
         """Step 0. The centre is a trial too: it lies within ‖g‖/r of the answer."""
@@ -87,6 +92,8 @@ class ProximalIteration:
             self.qp.keep(self.qp.t > 0)
         elif bundle != "all":  # beside all the cuts, their aggregate would change nothing
             self._compress(bundle)
+        elif self._inexact_qp:
+            self._drop_remote_cuts()
         self._add_cut(x, f, g)
         if distrust and x is self.trial.x:
             self.qp.c[-1] += distrust * max(self.trial.gap, 0.0)
@@ -94,8 +101,21 @@ class ProximalIteration:
     def lower_refuted_cuts(self) -> None:
         """Put each cut that lies above f at the trial point as far below it."""
         qp = self.qp
-        above = (self._base - self.trial.f) - qp.c - qp.products / self.r
-        qp.c[:] += 2 * np.maximum(above, 0.0)
+        qp.c[:] += 2 * np.maximum(self._cuts_above(self.trial.f), 0.0)
+
+    def _cuts_above(self, level: float) -> Array:
+        """The values of the cuts at the trial point, less `level`."""
+        return (self._base - level) - self.qp.c - self.qp.products / self.r
+
+    def _drop_remote_cuts(self) -> None:
+        """cvxopt is accurate relative to its largest cut. Act once its error is most of the gap."""
+        heights = self._cuts_above(self._base + self._level)
+        if heights.max() > self.trial.gap / 2 > 0:
+            keep = heights > -_REMOTE * self.trial.gap
+            self._futile_steps += bool(keep.all())
+            if self._futile_steps > _FUTILE_STEPS:
+                raise Stop(Status.STALLED, "The QP solver is too inexact. Use active-set.")
+            self.qp.keep(keep)
 
     def _compress(self, bundle: str) -> None:
         qp = self.qp
@@ -113,7 +133,7 @@ class ProximalIteration:
         qp = self.qp
         if bundle == "three":
             return np.zeros(qp.size, np.bool_)
-        values = (self._base - self.f_center) - qp.c - qp.products / self.r
+        values = self._cuts_above(self.f_center)
         model = values.max()
         if bundle == LITERAL:
             return values == model
