@@ -50,7 +50,7 @@ class ActiveSetQP(SimplexQP):
             raise ValueError("the QP has no cuts")
         self.support_size, self._lift = _kernel.solve(
             self._G, self._rows, self._Q, self._R, self._support, self.aggregate,
-            m, self._measured, self.support_size, self._lift, float(scale),
+            m, self._measured, self.support_size, self._lift, float(scale), 0,
         )  # fmt: skip
         self._measured = m
 

@@ -51,10 +51,12 @@ def solve(
     k: int,
     lift: float,
     scale: float,
+    most_entries: int,
 ) -> tuple[int, float]:
     """Solve from the current t and return the new (k, lift). A lift of 0 asks for new factors.
 
-    The rows before `measured` took part in the last solve, whose t and v are still in place.
+    The rows before `measured` took part in the last solve, whose t and v are still in place. If
+    `most_entries` is not 0, t is only improved, by letting at most that many rows enter.
     """
     n = v.size
     y, z, scratch, entries = rows[WORK], rows[WORK + 1], rows[WORK + 2], rows[WORK + 3, :m]
@@ -76,7 +78,7 @@ def solve(
         k, lift = _start(rows, support, m, k), 0.0
 
     record = math.inf
-    for _ in range(50 * (m + 10)):
+    for _ in range(most_entries or 50 * (m + 10)):
         wanted = _typical_norm(rows, support, k, entering)
         if not lift / _LIFT_DRIFT < wanted < lift * _LIFT_DRIFT:
             lift = wanted

@@ -22,6 +22,8 @@ from vubench.solvers.curvature_bundle.kernels import (
 )
 from vubench.solvers.curvature_bundle.metric import DenseMetric, LimitedMetric, transform_cuts
 
+_HEAVY_WORK = 3e7
+
 
 class WhitenedBundle:
     """Row i of `vectors`, `numbers`, `primals` and `qp` belongs to one cut or bound."""
@@ -42,6 +44,10 @@ class WhitenedBundle:
 
     def rows(self, which: int) -> Array:
         return self.vectors[which, : self.qp.size]
+
+    def is_heavy(self) -> bool:
+        """Whether factoring the QP, at n·k² operations for k active cuts, takes milliseconds."""
+        return self.center.size * self.qp.support_size**2 > _HEAVY_WORK
 
     def add_cut(
         self, y: Array, f: float, g: Array, step: Array, white: Array, primal: Array | None
@@ -83,9 +89,6 @@ class WhitenedBundle:
         self.metric = self._identity()
         self.rows(WHITE_SLOPE)[:] = self.rows(SLOPE)
         np.subtract(self.center, self.rows(POINT), out=self.rows(OFFSET))
-        self.flatten()
-
-    def flatten(self) -> None:
         self.column(CURVATURE)[:] = 0.0
         self.unchanged = 0
 

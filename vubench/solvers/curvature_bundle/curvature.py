@@ -11,7 +11,7 @@ from vubench.solvers.curvature_bundle.metric import block_bfgs
 
 # A pair across a kink passes the trapezoid test with a probability of about its tolerance. So the
 # tolerances are given for a whole bundle, and divided by its size.
-_STRICT = 0.025  # evidence that f has curved pieces
+_STRICT = 0.005  # evidence that f has curved pieces
 _LOOSE = 0.25  # enough while that evidence is fresh
 _LOOSEST = 0.1  # for one pair, in a small bundle
 _EXACT = 1e-7  # no accident, however large the curvature
@@ -21,8 +21,6 @@ _LINEAR_COST = 5  # calls of patience that a linear piece takes away
 _LEAST_SHARE = 0.2  # of the way that the metric moves to one piece's Hessian
 _MOST_PAIRS = 20
 _SELF_SCALING = 0.75  # the power of a low measurement by which the whole metric is scaled
-# Curved cuts move at every step, so the QP is factored anew: n·k² operations for k active cuts.
-_MOST_WORK = 3e7
 
 
 class CurvatureLearner:
@@ -48,7 +46,7 @@ class CurvatureLearner:
         """
         bundle, was_on = self.bundle, self.patience > 0
         self.patience -= 1 + _LINEAR_COST * linear
-        if bundle.center.size * bundle.qp.support_size**2 > _MOST_WORK:
+        if bundle.is_heavy():  # curved cuts move at every step, so the QP would be factored anew
             self.patience = 0
         elif partners.size and not linear:
             if min(mismatches.tolist()) * newest <= _STRICT:
@@ -59,11 +57,9 @@ class CurvatureLearner:
                 )
                 if len(S):
                     return self._update_metric(newest, partners, S, V, was_on)
-        if self.patience <= 0:
-            if was_on:
-                self._probe = None
-                bundle.flatten()
-        elif not linear and self._probe is not None:
+        if self.patience <= 0:  # a metric that no pair confirms may stem from kinks
+            return self.renew_metric() if was_on else 1.0
+        if not linear and self._probe is not None:
             bundle.set_probe(newest, self._probe)
         return 1.0
 
@@ -73,7 +69,7 @@ class CurvatureLearner:
         self.bundle.reset_metric()
 
     def renew_metric(self) -> float:
-        """Start a full limited-memory metric afresh. Returns a factor as `learn` does."""
+        """Forget all curvature. Returns a factor as `learn` does, judged along the newest slope."""
         white, slope = (self.bundle.rows(k)[-1] for k in (kernels.WHITE_SLOPE, kernels.SLOPE))
         scale = white.dot(white) / slope.dot(slope)
         self.restart()

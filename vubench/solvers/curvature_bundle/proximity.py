@@ -9,9 +9,12 @@ _MOST_DOWN = 10.0
 _SERIOUS_STREAK = 3  # more serious steps in a row than this halve the weight
 _UP = 3.0
 _WILD = 1e3  # a rise of f by this many predictions raises the weight tenfold
-_FAR_CUT = 2.0  # a null step whose cut has this many predictions of error raises the weight
-_NULL_STREAK = 4  # so many null steps in a row double a weight that hardly restrains the step:
-_SLACK = 0.01  # one whose term is less than this share of the prediction
+_FAR_CUT = 4.0  # a null step whose cut has this many predictions of error raises the weight
+_NULL_STREAK = 4  # so many null steps in a row double a weight that is slack
+# A weight is slack if its term is a small share of the prediction. With k cuts around a kink that
+# share is about 1/k, so the limit _SLACK/n lets k grow to n/_SLACK before the steps are shortened.
+_SLACK = 4.0
+_MOST_SLACK = 0.25
 _LEAST_WEIGHT = 1e-3  # as a share of the curvature
 
 _CURVED_LOCALITY = 0.02  # of the curvature
@@ -26,6 +29,7 @@ class Proximity:
     def __init__(self, g: Array, first_step: float) -> None:
         self.nonconvex = False  # whether a cut has been seen above f
         self.concavity = 0.0  # η: a cut's error counts as at least η times its Euclidean distance²
+        self._slack = min(_SLACK / g.size, _MOST_SLACK)
         self.restart(g, first_step)
 
     def restart(self, g: Array, step: float) -> None:
@@ -81,7 +85,7 @@ class Proximity:
             self.shorten(_UP)
         elif error > _FAR_CUT * predicted and not explained:
             self.shorten(min(_UP, 2 * (1 - ratio)))
-        elif self.streak % _NULL_STREAK == 0 and self.total * lengths[0] < _SLACK * predicted:
+        elif self.streak % _NULL_STREAK == 0 and self.total * lengths[0] < self._slack * predicted:
             self.shorten(2.0)
 
     def rescale(self, scale: float) -> None:

@@ -24,6 +24,8 @@ from vubench.solvers.curvature_bundle.proximity import Proximity
 
 _TRUST = 0.9  # θ: the share of its curvature with which a cut is moved to the centre
 _MOST_LIFT = 0.6  # κ: the share of its error that a cut may lose on the way
+# A heavy QP is not solved to the end: any weights give a valid aggregate. Bounds need the solution.
+_HEAVY_ENTRIES = 8
 _ROUNDS = 6
 _SETTLED = 0.05  # the rounds end when the step's length and curvature change by less than this
 
@@ -36,10 +38,11 @@ class Trial(NamedTuple):
 
 def next_trial(bundle: WhitenedBundle, box: Box | None, proximity: Proximity) -> Trial:
     """Solve the subproblem. This also sets the multipliers and `proximity.curvature`."""
+    most_entries = _HEAVY_ENTRIES if box is None and bundle.is_heavy() else 0
     for _ in range(2 * bundle.center.size + 1):  # every pass but the last adds a bound
         _refresh(bundle, proximity)
         total, predicted, proximity.curvature = bundle.qp.solve_by(
-            _minimize_model, bundle.numbers, proximity.weight, proximity.curvature
+            _minimize_model, bundle.numbers, proximity.weight, proximity.curvature, most_entries
         )
         step = bundle.qp.aggregate / -total
         point = bundle.center + bundle.metric.step(step)
@@ -77,6 +80,7 @@ def _minimize_model(
     numbers: Array,
     weight: float,
     guess: float,
+    most_entries: int,
 ) -> tuple[int, float, float, float, float]:
     """min over z of max_i (g_i·z − e_i + γ_i‖z‖²/2) + weight·‖z‖²/2.
 
@@ -91,7 +95,7 @@ def _minimize_model(
         for i in range(m):
             rows[C, i] = errors[i] - curvatures[i] * length / 2
         total = weight + guess
-        k, lift = solve(G, rows, Q, R, support, v, m, measured, k, lift, total)
+        k, lift = solve(G, rows, Q, R, support, v, m, measured, k, lift, total, most_entries)
         measured, previous, length = m, length, dot(v, v, v.size) / total / total
         curvature = dot(rows[T], curvatures, m)
         if not curved or (
