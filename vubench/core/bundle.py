@@ -180,7 +180,10 @@ class Bundle:
         for cut in cuts:
             cut.last_used = self.run.oracle.calls
         if at.primal is not None:
-            self.run.extras["primal"] = lambda: combined_primal(self.active, self.weights)
+            self.run.extras["primal"] = self._primal
+
+    def _primal(self) -> Array | None:
+        return combined_primal((cut.primal for cut in self.active), self.weights)
 
     def _make_room(self) -> None:
         """Drop the cuts that have been idle longest; if active ones must go, aggregate them."""
@@ -192,7 +195,7 @@ class Bundle:
             self.keep(ranked[: self.capacity])
             return
         x, f, aggregate, epsilon = self.certificate
-        primal = combined_primal(self.active, self.weights)
+        primal = self._primal()
         self.keep(ranked[: self.capacity - 1])
         self.add(Cut(x, f - epsilon, aggregate, primal))
 

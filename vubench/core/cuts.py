@@ -1,7 +1,7 @@
 """Cuts, their linearization errors, and the optimality test on a combination of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,8 +47,8 @@ def safe_errors(errors: Array, sizes: Array) -> Array:
     return np.abs(errors) + 2 * ROUNDING * sizes
 
 
-def combined_primal(cuts: Sequence[Cut], weights: Array) -> Array | None:
-    terms = [t * c.primal for c, t in zip(cuts, weights, strict=True) if t and c.primal is not None]
+def combined_primal(primals: Iterable[Array | None], weights: Array) -> Array | None:
+    terms = [t * p for p, t in zip(primals, weights, strict=True) if t and p is not None]
     return np.sum(terms, axis=0) if terms else None
 
 

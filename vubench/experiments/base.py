@@ -109,3 +109,7 @@ class Experiment(ABC, Generic[S]):
     def claims(self, runs: Runs) -> list[Claim]:
         """This experiment's lines of the ledger."""
         return []
+
+    @property
+    def in_ledger(self) -> bool:
+        return type(self).claims is not Experiment.claims

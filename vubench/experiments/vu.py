@@ -135,7 +135,7 @@ def _claim(claim: str, theirs: object, ours: float, **more: Any) -> Claim:
     return Claim(published(PAPER)["paper"], claim, str(theirs), float(ours), **more)
 
 
-def _calls_claim(rows: _Rows, problem: str, solver: str, most: float, reason: str = "") -> Claim:
+def _calls_claim(rows: _Rows, problem: str, solver: str, most: float, **more: str) -> Claim:
     """Counts agree within a tenth, or one call."""
     facts = published(PAPER)["functions"][problem]
     calls = facts[solver][0]
@@ -146,7 +146,7 @@ def _calls_claim(rows: _Rows, problem: str, solver: str, most: float, reason: st
         rows.get(problem, solver, "calls"),
         agrees=(calls - slack, calls + slack),
         band=(1, most),
-        reason=reason,
+        **more,
     )
 
 
@@ -154,13 +154,15 @@ def _algorithm_6_claims(rows: _Rows) -> Iterator[Claim]:
     functions, figure = (published(PAPER)[key] for key in ("functions", "figure"))
     for problem, facts in functions.items():
         calls, digits = facts["vu"]
-        yield _calls_claim(rows, problem, "vu", 1.15 * calls + 2)
+        fitted = published(PAPER)["fitted"].get(problem, "")
+        yield _calls_claim(rows, problem, "vu", 1.15 * calls + 2, fitted=fitted)
         yield _claim(
             f"Table 2: digits of Algorithm 6 on {facts['name']}",
             digits,
             rows.get(problem, "vu", "Acc"),
             agrees=(digits - 1, digits + 1),
             band=(digits - 1, 16),
+            fitted=fitted,
         )
     right = rows.count("vu", "dim_v", {key: facts["dim_v"] for key, facts in functions.items()})
     yield _claim("Functions where the final dim V is right", 6, right, agrees=(6, 6), band=(6, 6))
@@ -184,7 +186,7 @@ def _algorithm_6_claims(rows: _Rows) -> Iterator[Claim]:
 def _n1cv2_claims(rows: _Rows) -> Iterator[Claim]:
     functions = published(PAPER)["functions"]
     for problem, facts in functions.items():
-        yield _calls_claim(rows, problem, "n1cv2", 2 * facts["n1cv2"][0], _OTHER_CODE)
+        yield _calls_claim(rows, problem, "n1cv2", 2 * facts["n1cv2"][0], reason=_OTHER_CODE)
     surplus = [
         rows.get(key, "n1cv2", "Acc") - facts["n1cv2"][1] for key, facts in functions.items()
     ]

@@ -16,6 +16,8 @@ from vubench.experiments.user_files import INSTALLED, digest, with_imports
 from vubench.harness.config import Config
 from vubench.harness.shipped import PACKAGE
 
+_OWN_SUFFIXES = (".py", ".json", ".toml", ".yaml")
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -53,7 +55,7 @@ def make_plan(config: Config) -> Plan:
 @cache
 def source_digest() -> str:
     """Of vubench's own code and data. It is the same in a checkout and in a wheel."""
-    found = (path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".json", ".yaml"))
+    found = (path for path in PACKAGE.rglob("*") if path.suffix in _OWN_SUFFIXES)
     return digest(sorted(path for path in found if path.parent != PACKAGE / "configs"))
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from vubench.experiments.base import Experiment
 from vubench.harness.config import load_config
 from vubench.harness.runner import Runner
 from vubench.harness.shipped import shipped_configs
@@ -19,7 +18,7 @@ def reproduction(root: Path, quick: bool, jobs: int | None) -> Iterator[list[Run
     runners = [
         Runner(config, root / config.name, jobs)
         for config in configs
-        if type(config.experiment).claims is not Experiment.claims
+        if config.experiment.in_ledger
     ]
     marker = root / _UNDER_WAY
     if not marker.exists():

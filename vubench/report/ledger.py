@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from vubench.experiments.base import Experiment
 from vubench.experiments.claims import Claim
 from vubench.experiments.outputs import Cell, Number, Table
 from vubench.harness.results import Results
@@ -16,7 +15,7 @@ _COLUMNS = ("paper", "claim", "published", "ours", "verdict")
 def ledger_table(results: Sequence[Results]) -> Table:
     """A line a claim, paper by paper. Where a paper has several configs, claims name theirs."""
     claims = [_claims(one) for one in results]
-    sources = [one for one in results if type(one.experiment).claims is not Experiment.claims]
+    sources = [one for one in results if one.experiment.in_ledger]
     papers: dict[str, list[tuple[str, Claim]]] = {}
     for config, own in zip(labels(results), claims, strict=True):
         for claim in own:

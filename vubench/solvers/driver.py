@@ -60,7 +60,7 @@ def minimize(
     counted = CountedOracle(oracle, x, as_count("max_calls", max_calls))
     run = Run(counted, x, as_number("tol", tol), box)
     if callback is not None:
-        run.on_iteration = _notifier(callback, run)
+        run.on_iteration = _notifier(result_callback(callback), run)
     try:
         # Methods test for overflow themselves, and trial points do overflow in oracles.
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
@@ -77,20 +77,23 @@ def method_options(method: Method, given: Mapping[str, Any]) -> Any:
     return method.module.Options(**{resolve_name(kind, k, known): v for k, v in given.items()})
 
 
-def _notifier(callback: Callable[..., Any], run: Run) -> Callable[[], None]:
+def result_callback(callback: Callable[..., Any]) -> Callable[[OptimizeResult], Any]:
+    """A user's callback, in either of SciPy's forms, as a function of the progress so far."""
     if not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")
     try:
         wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
     except ValueError:  # some built-ins have no signature
         wants_result = False
+    if wants_result:
+        return lambda progress: callback(intermediate_result=progress)
+    return lambda progress: callback(progress.x)
 
+
+def _notifier(callback: Callable[[OptimizeResult], Any], run: Run) -> Callable[[], None]:
     def notify() -> None:
         try:
-            if wants_result:
-                callback(intermediate_result=_progress(run))
-            else:
-                callback(run.oracle.best_x.copy())
+            callback(_progress(run))
         except StopIteration:
             raise Stop(Status.CALLBACK) from None
 

@@ -1,7 +1,6 @@
 """The methods of `minimize` as custom methods of `scipy.optimize.minimize`."""
 
 from collections.abc import Callable
-from inspect import signature
 from typing import Any
 
 from scipy.optimize import OptimizeResult
@@ -10,7 +9,7 @@ from vubench.core.arguments import as_count
 from vubench.core.errors import InputError
 from vubench.core.protocols import Array
 from vubench.core.status import Status, Stop
-from vubench.solvers.driver import minimize
+from vubench.solvers.driver import minimize, result_callback
 from vubench.solvers.registry import get_method
 
 
@@ -68,13 +67,11 @@ def _limited(maxiter: int | None, *args: Any, callback: Any = None, **more: Any)
     if maxiter is None:
         return minimize(*args, callback=callback, **more)
     most = as_count("maxiter", maxiter)
-    wants_result = callback and set(signature(callback).parameters) == {"intermediate_result"}
+    theirs = None if callback is None else result_callback(callback)
 
     def count(intermediate_result: OptimizeResult) -> None:
-        if wants_result:
-            callback(intermediate_result=intermediate_result)
-        elif callback:
-            callback(intermediate_result.x)
+        if theirs is not None:
+            theirs(intermediate_result)
         if intermediate_result.nit >= most:
             raise Stop(Status.BUDGET, "The budget of iterations is spent. Raise maxiter or tol.")
 

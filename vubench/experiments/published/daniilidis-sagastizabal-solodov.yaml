@@ -9,7 +9,7 @@ remarks:
   - &start depends on the distance from x⁰ to p, which the paper's generator leaves open
   - &spread every p has the same length here, which narrows the range
   - &calls the U-test is scaled by 1/μ, and the count grows as the unstated ‖p‖ shrinks
-  - &qp the published figure is what a QP with a coarser tolerance gives
+  - &qp probably the tolerance of the paper's QP solver, which is not stated
 
 near:
   settings: &settings

@@ -13,5 +13,9 @@ functions:
   f3d-u1: {name: F3d-U1, dim_v: 2, f: 0, vu: [15, 13], n1cv2: [31, 4]}
   f3d-u0: {name: F3d-U0, dim_v: 3, f: 0, vu: [20, 12], n1cv2: [45, 6]}
   maxquad: {name: MAXQUAD, dim_v: 3, f: -0.8414083, vu: [79, 14], n1cv2: [156, 8]}
+# Where a reading was chosen by comparing with Table 2, and decides the figures.
+fitted:
+  f2d: &shift the index in the shift of a singular U-Hessian was chosen to match
+  f3d-u2: *shift
 # Figure 1.
 figure: {track_points: 6}

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vubench.core.arguments import as_count
+from vubench.core.cuts import combined_primal, norm
 from vubench.core.protocols import Array
 from vubench.core.run import Run
 from vubench.core.status import Status, Stop
@@ -16,11 +17,7 @@ from vubench.solvers.curvature_bundle import kernels
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
 from vubench.solvers.curvature_bundle.curvature import CurvatureLearner
 from vubench.solvers.curvature_bundle.proximity import Proximity
-from vubench.solvers.curvature_bundle.stopping import (
-    StallWatch,
-    convexity_check,
-    is_optimal,
-)
+from vubench.solvers.curvature_bundle.stopping import StallWatch, convexity_check, is_optimal
 from vubench.solvers.curvature_bundle.subproblem import Trial, next_trial
 from vubench.solvers.curvature_bundle.v_space import estimate_v
 from vubench.solvers.options import check_between, check_max_cuts
@@ -38,7 +35,9 @@ _STATIONARY = "The point is stationary. f is not convex, so it need not be a glo
 class Options:
     first_step: float = 1.0  # the length of the first step
     max_cuts: int | None = None  # None: max(100, 4n), and less for n > 1000
-    metric_memory: int | None = None  # rank-one factors; None: a full matrix for n ≤ 1000
+    metric_memory: int | None = (
+        None  # the total rank of the updates; None: a full matrix for n ≤ 1000
+    )
 
     def __post_init__(self) -> None:
         check_between(self, "first_step")
@@ -53,7 +52,7 @@ def solve(run: Run, options: Options) -> None:
     bundle.add_cut(run.x0, f, g, np.zeros(g.size), g, run.oracle.primal)
     proximity = Proximity(g, options.first_step)
     try:
-        _iterate(run, bundle, proximity, options, math.sqrt(g.dot(g)))
+        _iterate(run, bundle, proximity, options, norm(g))
     finally:
         _report(run, bundle, proximity)
 
@@ -100,7 +99,7 @@ def _absorb(
     concavity, linear = kernels.compare(bundle.vectors, bundle.numbers, bundle.qp.size, y, f, g)
     proximity.note_concavity(concavity)
     white = bundle.metric.whiten(g)
-    partners, mismatches = learner.partners(step, white, proximity.weight)
+    partners, mismatches = learner.partners(f, step, white, proximity.weight)
     new = bundle.add_cut(y, f, g, step, white, primal)
     if predicted > 0:  # a check of convexity predicts nothing
         ratio = (bundle.value - f) / predicted
@@ -108,7 +107,7 @@ def _absorb(
             bundle.move_center(y, f, step)
             proximity.after_serious_step(ratio)
         else:
-            error = bundle.numbers[kernels.ERROR, new]
+            error = bundle.value - f + g.dot(y - bundle.center)
             lengths = step.dot(step), bundle.numbers[kernels.DISTANCE, new]
             proximity.after_null_step(predicted, ratio, error, lengths, partners.size > 0)
     proximity.rescale(learner.learn(new, partners, mismatches, linear))
@@ -132,4 +131,4 @@ def _report(run: Run, bundle: WhitenedBundle, proximity: Proximity) -> None:
     V = estimate_v(bundle, proximity.total, run.tolerance(bundle.value), noise)
     run.extras.update(V=V, dim_v=V.shape[1], nonconvex=proximity.nonconvex)
     if run.oracle.primal is not None:
-        run.extras["primal"] = bundle.primal(weights)
+        run.extras["primal"] = combined_primal(bundle.primals, weights)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from vubench.core.cuts import combined_primal
 from vubench.core.protocols import Array
 from vubench.core.run import Certificate
 from vubench.qp._active_set import ActiveSetQP
@@ -109,7 +110,7 @@ class WhitenedBundle:
         if weights.any():  # what is still in use lives on as one aggregate cut
             weights /= weights.sum()
             _, _, slope, error = self.certificate(weights)
-            white, primal = weights @ self.rows(WHITE_SLOPE), self.primal(weights)
+            white, primal = weights @ self.rows(WHITE_SLOPE), combined_primal(self.primals, weights)
             self._keep(keep)
             self.add_cut(self.center, self.value - error, slope, 0 * slope, white, primal)
         else:
@@ -117,12 +118,8 @@ class WhitenedBundle:
 
     def certificate(self, weights: Array) -> Certificate:
         """The combination of the cuts as the oracle gave them, which holds whatever the metric."""
-        error = float(weights.dot(np.abs(self.column(ERROR))))
+        error = float(weights.dot(self.column(ERROR)))
         return Certificate(self.center, self.value, weights.dot(self.rows(SLOPE)), error)
-
-    def primal(self, weights: Array) -> Array | None:
-        terms = [w * p for w, p in zip(weights, self.primals, strict=True) if w and p is not None]
-        return np.sum(terms, axis=0) if terms else None
 
     def _identity(self) -> DenseMetric | LimitedMetric:
         memory = self._metric_memory

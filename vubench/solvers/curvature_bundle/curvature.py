@@ -29,13 +29,15 @@ class CurvatureLearner:
         self.patience = 0  # the cuts are curved while this is positive
         self._probe: Array | None = None  # the latest measurement: the guess for an unseen piece
 
-    def partners(self, step: Array, white: Array, weight: float) -> tuple[np.ndarray, Array]:
+    def partners(
+        self, f: float, step: Array, white: Array, weight: float
+    ) -> tuple[np.ndarray, Array]:
         """The cuts on the same piece as the point of the last `kernels.compare`."""
         bundle, on = self.bundle, self.patience > 0
         m = bundle.qp.size
         tolerance = min((_LOOSE if on else _STRICT) / m, _LOOSEST)
         return pairs.find_partners(
-            bundle.vectors, bundle.numbers, m, step, white,
+            bundle.vectors, bundle.numbers, m, f, step, white,
             tolerance, _EXACT, _SURPRISE * (weight + on), on,
         )  # fmt: skip
 

@@ -5,6 +5,7 @@ Whitened coordinates are those in which the metric H is the identity.
 
 import math
 
+from vubench.core.cuts import ROUNDING
 from vubench.core.protocols import Array
 from vubench.qp._jit import lean_kernel
 from vubench.qp._qr import dot
@@ -14,14 +15,13 @@ from vubench.qp._qr import dot
 POINT, SLOPE, OFFSET, WHITE_SLOPE, PROBE = range(5)
 VECTORS = 5
 # The numbers kept for each cut: f at its point; 1, or 0 for a bound; the subproblems since it had
-# weight; its error and its squared Euclidean distance at the centre; its error in the QP; and γ.
+# weight; the size of its error at the centre, rounding included; its squared Euclidean distance
+# from there; its error in the QP; and γ.
 VALUE, IS_CUT, IDLE, ERROR, DISTANCE, MOVED_ERROR, CURVATURE = range(7)
 # Its comparison with the latest trial point: its error there, the new cut's error at its point,
-# their squared distance, and the rounding error of the first two.
-ERROR_THERE, ERROR_HERE, TRIAL_DISTANCE, NOISE = range(7, 11)
+# their squared distance, and the sum of the sizes of the terms of the first.
+ERROR_THERE, ERROR_HERE, TRIAL_DISTANCE, TERMS = range(7, 11)
 NUMBERS = 11
-
-_EPS = 2.0**-52
 
 
 @lean_kernel
@@ -46,17 +46,23 @@ def compare(
             slope_change += (g[j] - slope) ** 2
         if not numbers[IS_CUT, i]:
             numbers[ERROR_THERE, i], numbers[ERROR_HERE, i] = max(-old_rise, 0.0), -math.inf
+            numbers[TERMS, i] = 0.0
             continue
         rise = f - numbers[VALUE, i]
-        noise = 2 * _EPS * (abs(f) + abs(numbers[VALUE, i]) + size)
         numbers[ERROR_THERE, i], numbers[ERROR_HERE, i] = rise - old_rise, new_rise - rise
-        numbers[TRIAL_DISTANCE, i], numbers[NOISE, i] = distance, noise
+        numbers[TRIAL_DISTANCE, i], numbers[TERMS, i] = distance, size
         linear |= slope_change <= 1e-26 * g_squared
         excess = max(old_rise - rise, rise - new_rise)
         # An oracle's own rounding is unknown, so concavity must exceed ours by far.
-        if distance > 0 and excess > 1e4 * (noise + noise_at_y):
+        if distance > 0 and excess > 1e4 * (pair_noise(numbers, i, f) + noise_at_y):
             concavity = max(concavity, 2 * excess / distance)
     return concavity, linear
+
+
+@lean_kernel
+def pair_noise(numbers: Array, i: int, f: float) -> float:
+    """The rounding error in comparing cut i with the trial point, whose value is f."""
+    return 2 * ROUNDING * (abs(f) + abs(numbers[VALUE, i]) + numbers[TERMS, i])
 
 
 @lean_kernel
@@ -76,15 +82,16 @@ def store_cut(
 
     `fall` is the value at the centre minus f.
     """
-    rise = distance = 0.0
+    rise = size = distance = 0.0
     for j in range(g.size):
         vectors[POINT, i, j], vectors[SLOPE, i, j] = y[j], g[j]
         vectors[OFFSET, i, j], vectors[WHITE_SLOPE, i, j] = -step[j], white[j]
         rise += g[j] * (y[j] - center[j])
+        size += abs(g[j] * (y[j] - center[j]))
         distance += (y[j] - center[j]) ** 2
     numbers[:, i] = 0.0
     numbers[VALUE, i], numbers[IS_CUT, i], numbers[DISTANCE, i] = f, 1.0, distance
-    numbers[ERROR, i] = fall + rise
+    numbers[ERROR, i] = abs(fall + rise) + ROUNDING * size
 
 
 @lean_kernel
@@ -93,17 +100,16 @@ def rounding_error(f: float, g: Array, x: Array) -> float:
     size = abs(f)
     for j in range(x.size):
         size += abs(g[j] * x[j])
-    return _EPS * size
+    return ROUNDING * size
 
 
 @lean_kernel
 def move_center(vectors: Array, numbers: Array, m: int, step: Array) -> bool:
     """Make the trial point of the last comparison the centre. True if any cut is curved."""
     for i in range(m):
-        numbers[ERROR, i], numbers[DISTANCE, i] = (
-            numbers[ERROR_THERE, i],
-            numbers[TRIAL_DISTANCE, i],
-        )
+        # With its rounding error, so that a cut from far away cannot prove too much.
+        numbers[ERROR, i] = abs(numbers[ERROR_THERE, i]) + ROUNDING * numbers[TERMS, i]
+        numbers[DISTANCE, i] = numbers[TRIAL_DISTANCE, i]
         for j in range(step.size):
             vectors[OFFSET, i, j] += step[j]
     return dot(numbers[CURVATURE], numbers[CURVATURE], m) > 0
@@ -126,7 +132,7 @@ def move_cuts(
     """
     n = slopes.shape[1]
     for i in range(len(slopes)):
-        error, bend, lift = abs(numbers[ERROR, i]), 0.0, 0.0
+        error, bend, lift = numbers[ERROR, i], 0.0, 0.0
         distance = dot(vectors[OFFSET, i], vectors[OFFSET, i], n)
         if numbers[CURVATURE, i] > 0:
             numbers[CURVATURE, i] = 1 / dot(vectors[PROBE, i], vectors[PROBE, i], n)

@@ -12,9 +12,9 @@ from vubench.solvers.curvature_bundle.kernels import (
     CURVATURE,
     ERROR_HERE,
     ERROR_THERE,
-    NOISE,
     OFFSET,
     WHITE_SLOPE,
+    pair_noise,
 )
 
 
@@ -23,6 +23,7 @@ def find_partners(
     vectors: Array,
     numbers: Array,
     m: int,
+    f: float,
     step: Array,
     slope: Array,
     tolerance: float,
@@ -43,7 +44,7 @@ def find_partners(
         curvature = there + here
         if not curvature > 0:
             continue
-        mismatch, noise = abs(there - here) / curvature, numbers[NOISE, i] / curvature
+        mismatch, noise = abs(there - here) / curvature, pair_noise(numbers, i, f) / curvature
         clean = max(mismatch - 2 * noise, 0.0)
         if clean > tolerance:
             continue

@@ -1,7 +1,6 @@
 """How far a step may go, and how far away a cut is believed."""
 
-import math
-
+from vubench.core.cuts import norm
 from vubench.core.protocols import Array
 
 _GOOD = 0.5  # a step that achieves more than this share of its prediction lowers the weight
@@ -33,7 +32,7 @@ class Proximity:
         self.restart(g, first_step)
 
     def restart(self, g: Array, step: float) -> None:
-        self.weight = math.sqrt(g.dot(g)) / step or 1.0
+        self.weight = norm(g) / step or 1.0
         self.curvature = 0.0  # the mean over the active cuts
         self.streak = 0  # serious steps in a row, or minus the null steps in a row
 

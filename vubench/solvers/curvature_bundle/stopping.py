@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from vubench.core.cuts import ROUNDING, norm
 from vubench.core.protocols import Array
 from vubench.core.run import Run
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
@@ -17,8 +18,6 @@ from vubench.solvers.curvature_bundle.kernels import (
 )
 from vubench.solvers.curvature_bundle.proximity import Proximity
 from vubench.solvers.curvature_bundle.subproblem import Trial
-
-_EPS = 2.0**-52
 
 # The estimate of the error believes only these shares of the curvature and of the weight.
 _CURVATURE_BELIEVED = 0.1
@@ -46,16 +45,12 @@ def is_optimal(
     # The metric can be wrong in a direction that no step has explored. These two do not use it.
     at_rounding = trial.predicted <= 10 * rounding_error(value, run.oracle.best_g, x)
     relative = aggregate if at_rounding else aggregate * np.maximum(np.abs(x), 1)
-    has_fallen = _norm(aggregate) <= _GRADIENT_FALL * first_slope
+    has_fallen = norm(aggregate) <= _GRADIENT_FALL * first_slope
     return bool(
         epsilon + gain <= _ERROR_ALLOWED * tolerance
-        and _norm(relative) <= _GRADIENT_ALLOWED * math.sqrt(run.tol) * (1 + abs(value))
-        and (has_fallen or first_slope <= 1e3 * _EPS * (1 + abs(value)))
+        and norm(relative) <= _GRADIENT_ALLOWED * math.sqrt(run.tol) * (1 + abs(value))
+        and (has_fallen or first_slope <= 1e3 * ROUNDING * (1 + abs(value)))
     )
-
-
-def _norm(v: Array) -> float:
-    return math.sqrt(v.dot(v))
 
 
 def convexity_check(bundle: WhitenedBundle, proximity: Proximity) -> Trial | None:

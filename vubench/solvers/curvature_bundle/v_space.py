@@ -18,7 +18,7 @@ def estimate_v(
     On a piece of curvature γ, a cut with error e has a slope within √(2γe) of the piece's gradient
     at the centre. Each slope is measured in that unit, so that kinks stand out as singular values.
     """
-    t, errors = bundle.qp.t, np.abs(bundle.column(ERROR))
+    t, errors = bundle.qp.t, bundle.column(ERROR)
     accuracy = t.dot(errors) + noise + 1e-200  # never 0
     near = (t > 0) | (errors <= _NEARLY_ACTIVE * max(accuracy, tolerance))
     curvatures = np.maximum(bundle.column(CURVATURE)[near], total_weight)
