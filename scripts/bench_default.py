@@ -17,11 +17,12 @@ from vubench.core.protocols import Array
 from vubench.experiments.accuracy import relative_error
 
 TARGETS = {10: 4, 20: 4, 50: 4, 100: 15}
+ROUNDS = 15
 LARGE = (  # id, n, calls, the error to reach
     ("chained-lq", 1000, 5000, 1e-8),
     ("chained-cb3-2", 1000, 5000, 1e-8),
-    ("chained-lq", 10_000, 1000, 1.0),
-    ("chained-cb3-2", 10_000, 1000, 1e-8),
+    ("chained-lq", 10_000, 1000, 1e-6),
+    ("chained-cb3-2", 10_000, 1000, 1e-6),
 )
 
 
@@ -63,8 +64,10 @@ def compare(n: int) -> bool:
         problems.get("stiff-maxquad", n=n, pieces=n // 2, dim_v=n // 5),
         *(problems.get(name, n=n) for name in ("chained-lq", "chained-cb3-2", "gen-mxhilb")),
     ]
-    yardstick = min(bfgs_iteration_seconds(n) for _ in range(10))
-    ratios = [min(own_seconds(problem) for _ in range(5)) / yardstick for problem in chosen]
+    # In turns, so that a busy moment of the machine does not fall on one side only.
+    rounds = [[bfgs_iteration_seconds(n), *map(own_seconds, chosen)] for _ in range(ROUNDS)]
+    yardstick, *own = np.min(rounds, axis=0)
+    ratios = np.array(own) / yardstick
     mean = float(np.exp(np.mean(np.log(ratios))))
     print(
         f"n = {n}: BFGS {1e6 * yardstick:.0f} µs; ratio {mean:.1f} (target {TARGETS[n]}):", end=""

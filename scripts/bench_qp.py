@@ -21,6 +21,7 @@ from vubench.qp._backends import make_qp
 
 TARGETS = {"cvxopt": 30, "DAQP": 5}
 SEEDS = range(3)
+TURNS, TURN_SECONDS = 20, 0.03
 ACTIVE, ACTIVE_AT_LOWER, EQUALITY = 1, 3, 5  # DAQP's flags for a constraint
 
 Timing = tuple[float, Array]  # seconds, and the last multipliers
@@ -79,6 +80,8 @@ def time_daqp(primal: bool, warm: bool, G: Array, c: Array) -> Timing:
 
 
 def relative_gap(G: Array, c: Array, t: Array) -> float:
+    if not t.max() > 0:  # the solver failed
+        return np.inf
     t = np.maximum(t, 0) / np.maximum(t, 0).sum()
     heights = G @ (t @ G) + c
     return float((t @ heights - heights.min()) / ((G**2).sum(axis=1).max() + np.abs(c).max()))
@@ -94,22 +97,25 @@ SOLVERS: dict[str, Callable[[Array, Array], Timing]] = {
 }
 
 
-def best_timing(solver: Callable[[Array, Array], Timing], G: Array, c: Array) -> Timing:
-    """The fastest of as many repeats as fit into half a second."""
-    deadline = time.perf_counter() + 0.5
-    timings = [solver(G, c)]
-    while time.perf_counter() < deadline:
-        timings.append(solver(G, c))
-    return min(timings, key=lambda timing: timing[0])
+def best_timings(G: Array, c: Array) -> dict[str, Timing]:
+    """Each solver's fastest repeat. They take turns, so that a busy moment falls on all of them."""
+    timings: dict[str, list[Timing]] = {name: [] for name in SOLVERS}
+    spent = dict.fromkeys(SOLVERS, 0.0)
+    for turn in range(1, TURNS + 1):
+        for name, solver in SOLVERS.items():
+            while spent[name] < turn * TURN_SECONDS:
+                timings[name].append(solver(G, c))
+                spent[name] += timings[name][-1][0]
+    return {name: min(done, key=lambda timing: timing[0]) for name, done in timings.items()}
 
 
 def compare(n: int) -> bool:
     sequences = [bundle_sequence(n, seed) for seed in SEEDS]
     solves = sum(len(c) for _, c in sequences)
     print(f"n = {n}: {solves} solves in {len(sequences)} sequences")
-    micros = {}
-    for name, solver in SOLVERS.items():
-        timings = [best_timing(solver, G, c) for G, c in sequences]
+    best, micros = [best_timings(G, c) for G, c in sequences], {}
+    for name in SOLVERS:
+        timings = [by_solver[name] for by_solver in best]
         micros[name] = 1e6 * sum(seconds for seconds, _ in timings) / solves
         gap = max(relative_gap(*data, t) for data, (_, t) in zip(sequences, timings, strict=True))
         print(f"  {name:18} {micros[name]:10.1f} µs a solve   last gap {gap:8.1e}")

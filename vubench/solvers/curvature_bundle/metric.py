@@ -86,26 +86,22 @@ def block_bfgs(S: Array, V: Array, scale: float, share: float) -> tuple[Array, A
             rank += 1
             steps += k < count
 
-    # Its Cholesky factor R comes from the diagonal part by Givens rotations with the rows of V.
+    # The new metric there is RᵀR: a diagonal matrix, into which the rows of V are rotated.
     R[:] = 0.0
     for i in range(rank):
         R[i, i] = math.sqrt(max(1 - share, 1e-12)) if i < steps else 1.0
     for k in range(count, 2 * count):
         _add_outer_product(R, rank, C[k], math.sqrt(share))
 
-    for_steps, for_slopes = np.zeros((rank, n)), np.zeros((rank, n))
-    for i in range(rank):  # (Rᵀ − I) Z and (R⁻¹ − I) Z
-        for j in range(rank):
-            scratch[j] = R[j, i] - (i == j)
-        add_rows(Z, rank, scratch, 1.0, for_steps[i])
-        scratch[:] = 0.0
-        scratch[i] = 1.0
-        solve_upper(R, i + 1, scratch)
-        for j in range(rank):
-            C[j, i] = scratch[j] - (i == j)
+    forward, backward = np.zeros((rank, rank)), np.zeros((rank, rank))  # Rᵀ − I and R⁻ᵀ − I
     for i in range(rank):
-        add_rows(Z, rank, C[i], 1.0, for_slopes[i])
-    return Z[:rank], for_steps, for_slopes
+        for j in range(i + 1):
+            forward[i, j] = R[j, i]
+        backward[i, i] = 1.0
+        solve_upper(R, i + 1, backward[i])
+        forward[i, i] -= 1.0
+        backward[i, i] -= 1.0
+    return Z[:rank], forward @ Z[:rank], backward.T @ Z[:rank]
 
 
 @kernel

@@ -22,6 +22,7 @@ from vubench.solvers.curvature_bundle.subproblem import Trial
 # The estimate of the error believes only these shares of the curvature and of the weight.
 _CURVATURE_BELIEVED = 0.1
 _WEIGHT_BELIEVED = 1e-3
+_PREDICTION_ALLOWED = 0.3  # times the tolerance
 _ERROR_ALLOWED = 10.0  # times the tolerance
 _GRADIENT_ALLOWED = 0.1  # times √tol, for the relative gradient
 _GRADIENT_FALL = 0.01  # of the aggregate, against the first subgradient
@@ -33,7 +34,7 @@ def is_optimal(
 ) -> bool:
     """The optimality test. It reads the cuts as the oracle gave them, not the moved ones."""
     tolerance = run.tolerance(bundle.value)
-    if not trial.predicted <= tolerance:
+    if not trial.predicted <= _PREDICTION_ALLOWED * tolerance:
         return False
     t, value = bundle.qp.t, bundle.value
     white = t.dot(bundle.rows(WHITE_SLOPE))
