@@ -1,7 +1,7 @@
 experiment: minimize
 description: The default and the other black-box methods on seeded applications with known optima
 problems:
-  - {id: applications, seed: [0, 1, 2]}
+  - {id: applications, seed: [0, 1, 2, 3, 4]}
 solvers:             # set-covering has bounds: methods that cannot keep them are marked unsupported
   - default
   - vu-qn

@@ -30,6 +30,22 @@ def test_it_stops_by_itself_within_a_hundred_tolerances(problem, tol):
     assert error(result, problem.f_star) <= 100 * tol
 
 
+@pytest.mark.parametrize("name", problems.names("mifflin-sagastizabal"))
+def test_its_own_answer_is_accepted_as_a_start(name):
+    problem = problems.get(name)
+    first = vubench.minimize(problem.oracle, problem.x0)
+    again = vubench.minimize(problem.oracle, first.x)
+    assert again.success
+    assert again.fun <= first.fun
+
+
+def test_a_faint_slope_beside_a_steep_kink_is_followed():
+    def oracle(x):
+        return 3e-6 * x[0] ** 2 + 0.03 * abs(x[1]), np.array([6e-6 * x[0], 0.03 * np.sign(x[1])])
+
+    assert vubench.minimize(oracle, [1, 1]).fun <= 1e-6
+
+
 @pytest.mark.parametrize("name", problems.names("applications"))
 def test_applications_reach_their_independent_optima(name):
     problem = problems.get(name, seed=5)
@@ -58,6 +74,18 @@ def test_a_far_minimizer_is_not_mistaken_for_a_flat_function(distance):
     target = np.array([distance, 0.0])
     result = vubench.minimize(lambda x: (np.abs(x - target).sum(), np.sign(x - target)), [0, 1])
     assert result.fun <= 1e-14 * distance
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1, 1e6])
+def test_a_slow_fall_without_end_is_no_success(scale):
+    problem = problems.get("maxlog")
+    result = vubench.minimize(
+        lambda x: tuple(scale * part for part in problem.oracle(x)),
+        problem.x0,
+        tol=1e-8 * min(scale, 1),
+        max_calls=1000,
+    )
+    assert not result.success
 
 
 def test_an_ill_conditioned_quadratic_takes_about_n_calls():

@@ -26,7 +26,7 @@ _SERIOUS = 0.01  # m: the share of the predicted decrease that moves the centre
 _BUNDLE_ENTRIES = 4_000_000  # the default bundle holds at most this many entries of slopes
 _LARGEST_DENSE_METRIC = 1000
 _METRIC_MEMORY = 200
-_RESTART_STEP = 0.1  # as a share of the first step
+_RESTART_STEP = 0.1  # as a share of the first step, or of that share of ‖x‖ if it is longer
 
 _STATIONARY = "The point is stationary. f is not convex, so it need not be a global minimizer."
 
@@ -72,7 +72,8 @@ def _iterate(
             if not watch.allows_restart(bundle.value):
                 raise Stop(Status.STALLED)
             learner.restart()
-            proximity.restart(run.oracle.best_g, _RESTART_STEP * options.first_step)
+            length = max(options.first_step, _RESTART_STEP * norm(bundle.center))
+            proximity.restart(run.oracle.best_g, _RESTART_STEP * length)
             continue
         f, g = run.oracle(trial.point)
         if f == math.inf:

@@ -11,9 +11,9 @@ _WILD = 1e3  # a rise of f by this many predictions raises the weight tenfold
 _FAR_CUT = 4.0  # a null step whose cut has this many predictions of error raises the weight
 _NULL_STREAK = 4  # so many null steps in a row double a weight that is slack
 # A weight is slack if its term is a small share of the prediction. With k cuts around a kink that
-# share is about 1/k, so the limit _SLACK/n lets k grow to n/_SLACK before the steps are shortened.
-_SLACK = 4.0
-_MOST_SLACK = 0.25
+# share is about 1/k, and a large problem needs a large k, so the limit is (_SLACK_N/n)^1.5.
+_SLACK_N = 25
+_MOST_SLACK = 0.2
 _LEAST_WEIGHT = 1e-3  # as a share of the curvature
 
 _CURVED_LOCALITY = 0.02  # of the curvature
@@ -28,7 +28,7 @@ class Proximity:
     def __init__(self, g: Array, first_step: float) -> None:
         self.nonconvex = False  # whether a cut has been seen above f
         self.concavity = 0.0  # η: a cut's error counts as at least η times its Euclidean distance²
-        self._slack = min(_SLACK / g.size, _MOST_SLACK)
+        self._slack = min((_SLACK_N / g.size) ** 1.5, _MOST_SLACK)
         self.restart(g, first_step)
 
     def restart(self, g: Array, step: float) -> None:

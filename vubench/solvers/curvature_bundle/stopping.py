@@ -25,6 +25,8 @@ _WEIGHT_BELIEVED = 1e-3
 _PREDICTION_ALLOWED = 0.3  # times the tolerance
 _ERROR_ALLOWED = 10.0  # times the tolerance
 _GRADIENT_ALLOWED = 0.1  # times √tol, for the relative gradient
+_SLOPE_ALLOWED = 30.0  # times the tolerance: a relative gradient that needs no curvature
+_ROUNDING_RELIEF = 100.0  # on the size of x, once f can show no further progress
 _GRADIENT_FALL = 0.01  # of the aggregate, against the first subgradient
 _IDLE_STEPS = 10  # in a row, with a prediction below the rounding error of f
 
@@ -43,14 +45,17 @@ def is_optimal(
     if not gain <= _ERROR_ALLOWED * tolerance:
         return False
     x, _, aggregate, epsilon = bundle.certificate(t)
-    # The metric can be wrong in a direction that no step has explored. These two do not use it.
-    at_rounding = trial.predicted <= 10 * rounding_error(value, run.oracle.best_g, x)
-    relative = aggregate if at_rounding else aggregate * np.maximum(np.abs(x), 1)
-    has_fallen = norm(aggregate) <= _GRADIENT_FALL * first_slope
-    return bool(
-        epsilon + gain <= _ERROR_ALLOWED * tolerance
-        and norm(relative) <= _GRADIENT_ALLOWED * math.sqrt(run.tol) * (1 + abs(value))
-        and (has_fallen or first_slope <= 1e3 * ROUNDING * (1 + abs(value)))
+    if not epsilon + gain <= _ERROR_ALLOWED * tolerance:
+        return False
+
+    # The metric can be wrong in a direction that no step has explored. The rest does not use it.
+    noise = ROUNDING + rounding_error(value, run.oracle.best_g, x)
+    at_rounding = trial.predicted <= 10 * noise
+    relief = _ROUNDING_RELIEF if at_rounding and proximity.curvature > 0 else 1.0
+    size = min(1 + abs(value), run.oracle.history[0] - value)  # f may vary far less than 1
+    allowed = max(_GRADIENT_ALLOWED * math.sqrt(run.tol) * size, _SLOPE_ALLOWED * tolerance)
+    return norm(aggregate * np.maximum(np.abs(x) / relief, 1)) <= allowed and (
+        at_rounding or norm(aggregate) <= _GRADIENT_FALL * first_slope
     )
 
 
