@@ -3,12 +3,14 @@
 import difflib
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 
 class InputError(ValueError):
     """Input that vubench refuses. The command line prints the message and exits with status 2."""
 
 
+@lru_cache(maxsize=1024)
 def _fold(name: str) -> str:
     return re.sub(r"[\s_-]+", "-", name.strip().casefold().replace("γ", "gamma"))
 

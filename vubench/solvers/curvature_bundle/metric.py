@@ -75,9 +75,10 @@ def block_bfgs(S: Array, V: Array, scale: float, share: float) -> tuple[Array, A
     count, n = S.shape
     Z, R = np.empty((2 * count, n)), np.zeros((2 * count, 2 * count))
     C, scratch = np.zeros((2 * count, 2 * count)), np.empty(2 * count)  # coordinates in Z
-    rank = steps = 0
+    row, unit, rank, steps = np.empty(n), 1 / math.sqrt(scale), 0, 0
     for k in range(2 * count):
-        row = S[k].copy() if k < count else V[k - count] / math.sqrt(scale)
+        for j in range(n):
+            row[j] = S[k, j] if k < count else V[k - count, j] * unit
         size = math.sqrt(dot(row, row, n))
         rest = orthogonalize(Z, rank, row, C[k], scratch)
         if rank < n and rest > 1e-12 * size:

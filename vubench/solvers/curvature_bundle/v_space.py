@@ -23,10 +23,10 @@ def estimate_v(
     near = (t > 0) | (errors <= _NEARLY_ACTIVE * max(accuracy, tolerance))
     curvatures = np.maximum(bundle.column(CURVATURE)[near], total_weight)
     units = np.sqrt(2 * curvatures * (errors[near] + accuracy))[:, None]
+    is_cut = bundle.column(IS_CUT)[near, None]
     white, slopes = (
-        (bundle.rows(which)[near] - bundle.column(IS_CUT)[near, None] * (t @ bundle.rows(which)))
-        / units
-        for which in (WHITE_SLOPE, SLOPE)
+        (rows[near] - is_cut * t.dot(rows)) / units
+        for rows in map(bundle.rows, (WHITE_SLOPE, SLOPE))
     )
     if not np.isfinite(white).all():
         return np.zeros((bundle.center.size, 0))
