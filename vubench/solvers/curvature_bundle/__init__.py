@@ -100,7 +100,7 @@ def _absorb(
     concavity, linear = kernels.compare(bundle.vectors, bundle.numbers, bundle.qp.size, y, f, g)
     proximity.note_concavity(concavity)
     white = bundle.metric.whiten(g)
-    partners, mismatches = learner.partners(f, step, white, proximity.weight)
+    partners = learner.count_partners(f, step, white, proximity.weight)
     new = bundle.add_cut(y, f, g, step, white, primal)
     if predicted > 0:  # a check of convexity predicts nothing
         ratio = (bundle.value - f) / predicted
@@ -110,8 +110,8 @@ def _absorb(
         else:
             error = bundle.value - f + g.dot(y - bundle.center)
             lengths = step.dot(step), bundle.numbers[kernels.DISTANCE, new]
-            proximity.after_null_step(predicted, ratio, error, lengths, partners.size > 0)
-    proximity.rescale(learner.learn(new, partners, mismatches, linear))
+            proximity.after_null_step(predicted, ratio, error, lengths, partners > 0)
+    proximity.rescale(learner.learn(new, partners, linear))
 
 
 def _empty_bundle(x: Array, f: float, options: Options) -> WhitenedBundle:

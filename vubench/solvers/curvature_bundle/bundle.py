@@ -1,7 +1,5 @@
 """The cuts and bounds of the model, in the user's coordinates and in whitened ones."""
 
-import math
-
 import numpy as np
 
 from vubench.core.cuts import combined_primal
@@ -17,11 +15,10 @@ from vubench.solvers.curvature_bundle.kernels import (
     IS_CUT,
     OFFSET,
     POINT,
-    PROBE,
     SLOPE,
     WHITE_SLOPE,
 )
-from vubench.solvers.curvature_bundle.metric import DenseMetric, LimitedMetric, transform_cuts
+from vubench.solvers.curvature_bundle.metric import DenseMetric, LimitedMetric
 
 _HEAVY_WORK = 3e7
 
@@ -79,12 +76,6 @@ class WhitenedBundle:
         if kernels.move_center(self.vectors, self.numbers, self.qp.size, step):
             self.unchanged = 0
 
-    def update_metric(self, scale: float, Z: Array, for_steps: Array, for_slopes: Array) -> None:
-        root = math.sqrt(scale)
-        self.metric.update(Z, for_slopes, 1 / root)
-        transform_cuts(self.vectors, self.numbers, self.qp.size, Z, for_steps, for_slopes, root)
-        self.unchanged = 0
-
     def reset_metric(self) -> None:
         """Return to H = I, with no curvature on any cut."""
         self.metric = self._identity()
@@ -92,10 +83,6 @@ class WhitenedBundle:
         np.subtract(self.center, self.rows(POINT), out=self.rows(OFFSET))
         self.column(CURVATURE)[:] = 0.0
         self.unchanged = 0
-
-    def set_probe(self, i: int, probe: Array) -> None:
-        self.vectors[PROBE, i] = probe
-        self.numbers[CURVATURE, i] = 1.0  # a flag, until `kernels.move_cuts` measures it
 
     def make_room(self) -> None:
         """If the bundle is full, free a tenth of it: the cuts idle longest, then the lightest."""

@@ -2,12 +2,13 @@
 
 import math
 
-import numpy as np
-
 from vubench.core.protocols import Array
+from vubench.qp._jit import kernel
+from vubench.qp._qr import dot
 from vubench.solvers.curvature_bundle import kernels, pairs
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
-from vubench.solvers.curvature_bundle.metric import block_bfgs
+from vubench.solvers.curvature_bundle.kernels import CURVATURE, MISMATCH, PARTNER, PROBE
+from vubench.solvers.curvature_bundle.metric import block_bfgs, transform_cuts
 
 # A pair across a kink passes the trapezoid test with a probability of about its tolerance. So the
 # tolerances are given for a whole bundle, and divided by its size.
@@ -29,9 +30,7 @@ class CurvatureLearner:
         self.patience = 0  # the cuts are curved while this is positive
         self._probe: Array | None = None  # the latest measurement: the guess for an unseen piece
 
-    def partners(
-        self, f: float, step: Array, white: Array, weight: float
-    ) -> tuple[np.ndarray, Array]:
+    def count_partners(self, f: float, step: Array, white: Array, weight: float) -> int:
         """The cuts on the same piece as the point of the last `kernels.compare`."""
         bundle, on = self.bundle, self.patience > 0
         m = bundle.qp.size
@@ -41,7 +40,7 @@ class CurvatureLearner:
             tolerance, _EXACT, _SURPRISE * (weight + on), on,
         )  # fmt: skip
 
-    def learn(self, newest: int, partners: np.ndarray, mismatches: Array, linear: bool) -> float:
+    def learn(self, newest: int, partners: int, linear: bool) -> float:
         """Give the newest cut its curvature and update the metric.
 
         Returns the factor by which the proximal weight must be divided to keep its meaning.
@@ -50,19 +49,21 @@ class CurvatureLearner:
         self.patience -= 1 + _LINEAR_COST * linear
         if bundle.is_heavy():  # curved cuts move at every step, so the QP would be factored anew
             self.patience = 0
-        elif partners.size and not linear:
-            if min(mismatches.tolist()) * newest <= _STRICT:
+        elif partners and not linear:
+            if min(bundle.numbers[MISMATCH, :partners].tolist()) * newest <= _STRICT:
                 self.patience = _PATIENCE
             if self.patience > 0:
-                S, V = pairs.conjugate_pairs(
-                    bundle.vectors, newest, partners, mismatches, _MOST_PAIRS
+                scale, Z, M = _learn_from_pairs(
+                    bundle.vectors, bundle.numbers, bundle.qp.t, partners, was_on
                 )
-                if len(S):
-                    return self._update_metric(newest, partners, S, V, was_on)
+                if scale:
+                    bundle.metric.update(Z, M, 1 / math.sqrt(scale))
+                    bundle.unchanged, self._probe = 0, bundle.vectors[PROBE, newest].copy()
+                    return 1.0 if was_on else scale
         if self.patience <= 0:  # a metric that no pair confirms may stem from kinks
             return self.renew_metric() if was_on else 1.0
         if not linear and self._probe is not None:
-            bundle.set_probe(newest, self._probe)
+            kernels.set_probe(bundle.vectors, bundle.numbers, newest, self._probe)
         return 1.0
 
     def restart(self) -> None:
@@ -77,15 +78,28 @@ class CurvatureLearner:
         self.restart()
         return float(scale) if 0 < scale < math.inf else 1.0
 
-    def _update_metric(
-        self, newest: int, partners: np.ndarray, S: Array, V: Array, was_on: bool
-    ) -> float:
-        bundle, probe = self.bundle, S[0]
-        measured = 1 / float(probe.dot(probe))
-        # BFGS is slow to lower curvature, so a low measurement scales the whole metric down.
-        scale = min(measured, 1.0) ** _SELF_SCALING if was_on else measured
-        share = max(_LEAST_SHARE, min(pairs.supersede(bundle.numbers, bundle.qp.t, partners), 1.0))
-        bundle.set_probe(newest, probe)
-        bundle.update_metric(scale, *block_bfgs(S, V, scale, share))
-        self._probe = bundle.vectors[kernels.PROBE, newest].copy()
-        return 1.0 if was_on else scale
+
+@kernel
+def _learn_from_pairs(
+    vectors: Array, numbers: Array, t: Array, partners: int, was_on: bool
+) -> tuple[float, Array, Array]:
+    """Give the last cut its probe, and carry all cuts through the update that its pairs ask for.
+
+    Returns the scale of that update, or 0 if no pair can be used, and its Z and M for slopes.
+    """
+    newest = t.size - 1
+    S, V = pairs.conjugate_pairs(vectors, numbers, newest, partners, _MOST_PAIRS)
+    if not len(S):
+        return 0.0, S, V
+    measured = 1 / dot(S[0], S[0], S.shape[1])
+    # BFGS is slow to lower curvature, so a low measurement scales the whole metric down.
+    scale = min(measured, 1.0) ** _SELF_SCALING if was_on else measured
+    share = 0.0
+    for place in range(partners):  # the newest cut now stands for their piece
+        i = int(numbers[PARTNER, place])
+        numbers[CURVATURE, i] = 0.0
+        share += t[i]
+    kernels.set_probe(vectors, numbers, newest, S[0])
+    Z, for_steps, for_slopes = block_bfgs(S, V, scale, min(max(share, _LEAST_SHARE), 1.0))
+    transform_cuts(vectors, numbers, t.size, Z, for_steps, for_slopes, math.sqrt(scale))
+    return scale, Z, for_slopes

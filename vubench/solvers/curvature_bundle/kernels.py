@@ -21,7 +21,9 @@ VALUE, IS_CUT, IDLE, ERROR, DISTANCE, MOVED_ERROR, CURVATURE = range(7)
 # Its comparison with the latest trial point: its error there, the new cut's error at its point,
 # their squared distance, and the sum of the sizes of the terms of the first.
 ERROR_THERE, ERROR_HERE, TRIAL_DISTANCE, TERMS = range(7, 11)
-NUMBERS = 11
+# The partners of that point, nearest first: their rows, mismatches and squared whitened distances.
+PARTNER, MISMATCH, PARTNER_DISTANCE = range(11, 14)
+NUMBERS = 14
 
 
 @lean_kernel
@@ -89,9 +91,16 @@ def store_cut(
         rise += g[j] * (y[j] - center[j])
         size += abs(g[j] * (y[j] - center[j]))
         distance += (y[j] - center[j]) ** 2
-    numbers[:, i] = 0.0
+    numbers[:PARTNER, i] = 0.0
     numbers[VALUE, i], numbers[IS_CUT, i], numbers[DISTANCE, i] = f, 1.0, distance
     numbers[ERROR, i] = abs(fall + rise) + ROUNDING * size
+
+
+@lean_kernel
+def set_probe(vectors: Array, numbers: Array, i: int, probe: Array) -> None:
+    for j in range(probe.size):
+        vectors[PROBE, i, j] = probe[j]
+    numbers[CURVATURE, i] = 1.0  # a flag, until `move_cuts` measures it
 
 
 @lean_kernel

@@ -3,22 +3,23 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vubench.core.protocols import Array
 from vubench.qp._jit import kernel, lean_kernel
 from vubench.qp._qr import dot
 from vubench.solvers.curvature_bundle.kernels import (
-    CURVATURE,
     ERROR_HERE,
     ERROR_THERE,
+    MISMATCH,
     OFFSET,
+    PARTNER,
+    PARTNER_DISTANCE,
     WHITE_SLOPE,
     pair_noise,
 )
 
 
-@kernel
+@lean_kernel
 def find_partners(
     vectors: Array,
     numbers: Array,
@@ -30,14 +31,14 @@ def find_partners(
     exact: float,
     expected: float,
     trust_noise: bool,
-) -> tuple[NDArray[np.int64], Array]:
-    """The cuts on the same smooth piece as the trial point, nearest first, and their mismatches.
+) -> int:
+    """List in `numbers` the cuts on the same smooth piece as the trial point, and count them.
 
     On a quadratic piece the two errors of a pair are equal: that is the trapezoid rule. Their
     relative mismatch must be at most `exact`, or at most `tolerance` once multiplied by the square
     of the factor by which the pair's curvature exceeds `expected`.
     """
-    found, mismatches, lengths = np.empty(m, np.int64), np.empty(m), np.empty(m)
+    found, mismatches, lengths = numbers[PARTNER], numbers[MISMATCH], numbers[PARTNER_DISTANCE]
     count = 0
     for i in range(m):
         there, here = numbers[ERROR_THERE, i], numbers[ERROR_HERE, i]
@@ -62,27 +63,27 @@ def find_partners(
                 place -= 1
             found[place], mismatches[place], lengths[place] = i, clean, length
             count += 1
-    return found[:count], mismatches[:count]
+    return count
 
 
 @kernel
 def conjugate_pairs(
-    vectors: Array, newest: int, partners: NDArray[np.int64], mismatches: Array, most: int
+    vectors: Array, numbers: Array, newest: int, partners: int, most: int
 ) -> tuple[Array, Array]:
     """Steps S and slope changes V from the partners to the newest cut, with S Vᵀ = I.
 
     A pair is left out if what it adds to the nearer ones is small beside its inconsistency.
     """
     n = vectors.shape[2]
-    most = min(most, n, partners.size)
+    most = min(most, n, partners)
     S, V = np.empty((most, n)), np.empty((most, n))
     count = 0
-    for place in range(min(partners.size, 2 * most)):
-        s, v, i = S[count], V[count], partners[place]
+    for place in range(min(partners, 2 * most)):
+        s, v, i = S[count], V[count], int(numbers[PARTNER, place])
         for j in range(n):
             s[j] = vectors[OFFSET, i, j] - vectors[OFFSET, newest, j]
             v[j] = vectors[WHITE_SLOPE, newest, j] - vectors[WHITE_SLOPE, i, j]
-        doubt = abs(dot(s, v, n)) * (mismatches[place] + 1e-9) if count else 0.0
+        doubt = abs(dot(s, v, n)) * (numbers[MISMATCH, place] + 1e-9) if count else 0.0
         for k in range(count):
             overlap = dot(V[k], s, n)
             doubt += abs(overlap * (overlap - dot(S[k], v, n)))
@@ -99,13 +100,3 @@ def conjugate_pairs(
             if count == most:
                 break
     return S[:count], V[:count]
-
-
-@lean_kernel
-def supersede(numbers: Array, t: Array, partners: NDArray[np.int64]) -> float:
-    """Flatten the partners, as the newest cut now stands for their piece; return their weight."""
-    weight = 0.0
-    for k in range(partners.size):
-        numbers[CURVATURE, partners[k]] = 0.0
-        weight += t[partners[k]]
-    return weight
