@@ -23,7 +23,10 @@ def vu(tmp_path_factory):
 def test_every_band_holds_and_algorithm_6_is_reproduced(vu):
     claims = vu.experiment.claims(vu.runs)
     assert all(claim.band is not None and claim.in_band for claim in claims)
-    assert {claim.verdict for claim in claims if "Algorithm 6" in claim.claim} == {"reproduced"}
+    for claim in claims:
+        if "Algorithm 6" in claim.claim:
+            chosen_to_match = claim.claim.endswith(("F2d", "F3d-U2"))
+            assert claim.verdict == ("calibrated" if chosen_to_match else "reproduced")
     assert all(claim.reason for claim in claims if claim.verdict == "differs")
 
 

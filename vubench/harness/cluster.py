@@ -5,6 +5,7 @@ import itertools
 import logging
 import uuid
 from collections.abc import Mapping, Sequence
+from concurrent.futures import CancelledError
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -68,6 +69,7 @@ def _connect(address: str) -> Any:
 
 def _outcome(future: Any, task: Task, address: str) -> Outcome:
     from distributed import KilledWorker
+    from distributed.comm import CommClosedError
 
     if future.cancelled():
         raise _lost(address)
@@ -76,7 +78,11 @@ def _outcome(future: Any, task: Task, address: str) -> Outcome:
     except KilledWorker:
         message = "Every Dask worker that took this run died."
         return failed(task, {"status": CRASHED, "message": message}, 0.0)
+    except (CommClosedError, CancelledError):  # the scheduler went while the result was fetched
+        raise _lost(address) from None
     except Exception as error:
+        if future.client.status != "running":
+            raise _lost(address) from None
         raise OSError(f"a worker of {address} cannot run this plan: {error}") from None
 
 
