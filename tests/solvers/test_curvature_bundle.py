@@ -112,7 +112,11 @@ def test_v_is_the_span_of_the_active_gradients_differences(name):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_bounds_hold_at_every_call_and_give_the_lp_optimum(seed):
+@pytest.mark.parametrize("heavy", [False, True])
+def test_bounds_hold_at_every_call_and_give_the_lp_optimum(seed, heavy, monkeypatch):
+    if heavy:  # the QPs are left unfinished, as in a large problem
+        monkeypatch.setattr("vubench.solvers.curvature_bundle.bundle._HEAVY_WORK", 0)
+        monkeypatch.setattr("vubench.solvers.curvature_bundle.subproblem._HEAVY_ENTRIES", 2)
     A, b, oracle = least_absolute_deviations(seed)
     rows, n = A.shape
     pairs = [(0, None), (None, -0.1), (-0.3, 0.3), (0.7, 0.7), (None, None), *[(0.1, 1)] * 3]

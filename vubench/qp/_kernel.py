@@ -56,7 +56,7 @@ def solve(
     """Solve from the current t and return the new (k, lift). A lift of 0 asks for new factors.
 
     The rows before `measured` took part in the last solve, whose t and v are still in place. If
-    `most_entries` is not 0, t is only improved, by letting at most that many rows enter.
+    `most_entries` is not 0, t is only improved: after that many entries, only constraints enter.
     """
     n = v.size
     y, z, scratch, entries = rows[WORK], rows[WORK + 1], rows[WORK + 2], rows[WORK + 3, :m]
@@ -78,7 +78,7 @@ def solve(
         k, lift = _start(rows, support, m, k), 0.0
 
     record = math.inf
-    for _ in range(most_entries or 50 * (m + 10)):
+    for passes in range(1, 50 * (m + 10)):
         wanted = _typical_norm(rows, support, k, entering)
         if not lift / _LIFT_DRIFT < wanted < lift * _LIFT_DRIFT:
             lift = wanted
@@ -98,6 +98,9 @@ def solve(
             record = objective
             entries[:] = 0
         multiply(G, m, v, rows[PRODUCT])
+        if 0 < most_entries <= passes:
+            for i in range(m):
+                entries[i] += _FRUITLESS_ENTRIES * rows[UNIT, i]
         entering = _most_violated(rows, support, m, k, v, entries)
         if entering < 0:
             break

@@ -8,7 +8,7 @@ import numpy as np
 
 from vubench.core.cuts import Cut
 from vubench.core.errors import InputError
-from vubench.core.protocols import Array
+from vubench.core.protocols import Array, HessianOracle
 from vubench.core.run import Run
 from vubench.core.status import Status, Stop
 from vubench.solvers.vu_algorithm import CommonOptions, algorithm_6
@@ -28,7 +28,8 @@ class Options(CommonOptions):
 
 
 def solve(run: Run, options: Options) -> None:
-    hessian = options.hessian or getattr(run.oracle.raw, "hessian", None)
+    oracle = run.oracle.raw
+    hessian = options.hessian or (oracle.hessian if isinstance(oracle, HessianOracle) else None)
     if not callable(hessian):
         raise InputError(
             "method 'vu' needs the Hessian of the active piece: give the oracle a method "

@@ -24,7 +24,7 @@ from vubench.solvers.curvature_bundle.proximity import Proximity
 
 _TRUST = 0.9  # θ: the share of its curvature with which a cut is moved to the centre
 _MOST_LIFT = 0.6  # κ: the share of its error that a cut may lose on the way
-# A heavy QP is not solved to the end: any weights give a valid aggregate. Bounds need the solution.
+# A heavy QP is not solved to the end: any weights give a valid aggregate.
 _HEAVY_ENTRIES = 8
 _ROUNDS = 6
 _SETTLED = 0.05  # the rounds end when the step's length and curvature change by less than this
@@ -38,7 +38,7 @@ class Trial(NamedTuple):
 
 def next_trial(bundle: WhitenedBundle, box: Box | None, proximity: Proximity) -> Trial:
     """Solve the subproblem. This also sets the multipliers and `proximity.curvature`."""
-    most_entries = _HEAVY_ENTRIES if box is None and bundle.is_heavy() else 0
+    most_entries = _HEAVY_ENTRIES if bundle.is_heavy() else 0
     for _ in range(2 * bundle.center.size + 1):  # every pass but the last adds a bound
         _refresh(bundle, proximity)
         total, predicted, proximity.curvature = bundle.qp.solve_by(
