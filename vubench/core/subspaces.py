@@ -2,9 +2,8 @@
 
 import numpy as np
 
+from vubench.core.cuts import ROUNDING
 from vubench.core.protocols import Array
-
-_ROUNDING = 2.0**-52
 
 
 def v_basis(subgradients: Array, threshold: float = 0.0) -> Array:
@@ -16,7 +15,7 @@ def v_basis(subgradients: Array, threshold: float = 0.0) -> Array:
     if not differences.size:
         return np.zeros((subgradients.shape[1], 0))
     directions, sizes, _ = np.linalg.svd(differences.T, full_matrices=False)
-    return directions[:, sizes > sizes[0] * max(threshold, _ROUNDING * max(differences.shape))]
+    return directions[:, sizes > sizes[0] * max(threshold, ROUNDING * max(differences.shape))]
 
 
 def u_component(V: Array, vectors: Array) -> Array:

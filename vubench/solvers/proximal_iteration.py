@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vubench.core.cuts import ROUNDING
 from vubench.core.oracle import CountedOracle
 from vubench.core.protocols import Array
 from vubench.core.status import Status, Stop
@@ -22,7 +23,7 @@ BUNDLES = ("all", "active", "almost-active", "three")
 LITERAL = "active-literal"  # "active" by equality in floating point, as printed
 SUPPORT = "support"  # only the cuts with a positive multiplier
 
-_ROUNDING = 2 * 2.0**-52  # the relative error that is allowed for in a value or an inner product
+_ROUNDING = 2 * ROUNDING  # the relative error that is allowed for in a value or an inner product
 _ACTIVE = 1e-12  # relative to 1 + |φ − f(z)|
 _ALMOST_ACTIVE = 1e-6
 _TOO_HIGH = 1e8  # f is treated as infinite this many first predicted decreases above f(z)

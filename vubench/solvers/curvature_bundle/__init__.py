@@ -111,7 +111,7 @@ def _absorb(
             error = bundle.value - f + g.dot(y - bundle.center)
             lengths = step.dot(step), bundle.numbers[kernels.DISTANCE, new]
             proximity.after_null_step(predicted, ratio, error, lengths, partners > 0)
-    proximity.rescale(learner.learn(new, partners, linear))
+    proximity.rescale(learner.learn(partners, linear))
 
 
 def _empty_bundle(x: Array, f: float, options: Options) -> WhitenedBundle:

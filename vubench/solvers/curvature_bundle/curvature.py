@@ -40,28 +40,29 @@ class CurvatureLearner:
             tolerance, _EXACT, _SURPRISE * (weight + on), on,
         )  # fmt: skip
 
-    def learn(self, newest: int, partners: int, linear: bool) -> float:
+    def learn(self, partners: int, linear: bool) -> float:
         """Give the newest cut its curvature and update the metric.
 
         Returns the factor by which the proximal weight must be divided to keep its meaning.
         """
-        bundle, was_on = self.bundle, self.patience > 0
+        bundle, was_on, newest = self.bundle, self.patience > 0, self.bundle.qp.size - 1
+        paired = partners > 0 and not linear
         self.patience -= 1 + _LINEAR_COST * linear
         if bundle.is_heavy():  # curved cuts move at every step, so the QP would be factored anew
             self.patience = 0
-        elif partners and not linear:
-            if min(bundle.numbers[MISMATCH, :partners].tolist()) * newest <= _STRICT:
-                self.patience = _PATIENCE
-            if self.patience > 0:
-                scale, Z, M = _learn_from_pairs(
-                    bundle.vectors, bundle.numbers, bundle.qp.t, partners, was_on
-                )
-                if scale:
-                    bundle.metric.update(Z, M, 1 / math.sqrt(scale))
-                    bundle.unchanged, self._probe = 0, bundle.vectors[PROBE, newest].copy()
-                    return 1.0 if was_on else scale
+        elif paired and min(bundle.numbers[MISMATCH, :partners].tolist()) * newest <= _STRICT:
+            self.patience = _PATIENCE
+
         if self.patience <= 0:  # a metric that no pair confirms may stem from kinks
             return self.renew_metric() if was_on else 1.0
+        if paired:
+            scale, Z, M = _learn_from_pairs(
+                bundle.vectors, bundle.numbers, bundle.qp.t, partners, was_on
+            )
+            if scale:
+                bundle.metric.update(Z, M, 1 / math.sqrt(scale))
+                bundle.unchanged, self._probe = 0, bundle.vectors[PROBE, newest].copy()
+                return 1.0 if was_on else scale
         if not linear and self._probe is not None:
             kernels.set_probe(bundle.vectors, bundle.numbers, newest, self._probe)
         return 1.0

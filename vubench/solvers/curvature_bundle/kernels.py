@@ -11,7 +11,7 @@ from vubench.qp._jit import lean_kernel
 from vubench.qp._qr import dot
 
 # The vectors kept for each cut: where it was made, its slope, and three whitened vectors: the
-# centre minus its point, its slope, and a step over which its piece has curvature 1 (or zeros).
+# centre minus its point, its slope, and a step over which its piece has curvature 1 (if γ > 0).
 POINT, SLOPE, OFFSET, WHITE_SLOPE, PROBE = range(5)
 VECTORS = 5
 # The numbers kept for each cut: f at its point; 1, or 0 for a bound; the subproblems since it had
