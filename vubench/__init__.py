@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 __version__ = "0.2.0"
 __all__ = [
+    "Minimizer",
     "Status",
     "Sum",
     "benchmark",
@@ -28,10 +29,12 @@ if TYPE_CHECKING:
     from vubench.api.functions import benchmark, load, run
     from vubench.oracles.sums import Sum
     from vubench.solvers.minimize import minimize
+    from vubench.solvers.minimizer import Minimizer
     from vubench.solvers.proximal_point.prox import prox
     from vubench.solvers.scipy_hook import scipy_method
 
 _HOMES = {
+    "Minimizer": "solvers.minimizer",
     "Status": "_base.status",
     "Sum": "oracles.sums",
     "benchmark": "api.functions",

@@ -1,5 +1,4 @@
 import errno
-import json
 import signal
 import subprocess
 import sys
@@ -55,6 +54,7 @@ def assert_resumes(path, function, wrap=lambda oracle: oracle, **arguments):
     for budget in (9, 4, 17, 60, 60):
         resumed = run(path, wrap(oracle), max_calls=budget, **arguments)
     assert oracle.calls == whole.nfev > 9
+    assert resumed.pop("message").startswith(whole.pop("message") + " The checkpoint gave")
     np.testing.assert_equal(dict(resumed), dict(whole))
 
 
@@ -162,15 +162,6 @@ def test_another_call_is_refused_and_given_the_best_point(path, arguments, words
     first = run(path)
     error = refusal(path, words, **arguments)
     assert (error.fun, error.x.tolist()) == (first.fun, first.x.tolist())
-
-
-def test_a_method_that_has_changed_is_reported(path, tmp_path):
-    run(path)
-    run(tmp_path / "other", first_step=2)
-    header = json.loads(path.read_bytes().splitlines()[0]) | {"vubench": "0.0.1"}
-    answers = (tmp_path / "other").read_bytes().partition(b"\n")[2]
-    path.write_bytes(json.dumps(header).encode() + b"\n" + answers)
-    refusal(path, "call 2 .* the method has changed since vubench 0.0.1")
 
 
 @pytest.mark.parametrize(

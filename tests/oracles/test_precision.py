@@ -3,11 +3,9 @@ import pytest
 
 import vubench
 from vubench._base.linalg import ROUNDING
-from vubench._base.status import Stop
-from vubench.oracles.counted import CountedOracle
+from vubench.oracles.counted import CountedOracle, evaluate
 from vubench.oracles.precision import SINGLE
-from vubench.solvers.common.run import Run
-from vubench.solvers.registry import get_method
+from vubench.oracles.store import Store
 
 RNG = np.random.default_rng(0)
 A, Y = RNG.normal(size=(40, 8)).astype("f"), RNG.normal(size=40).astype("f")
@@ -37,11 +35,14 @@ def largest(x):
 
 def precisions(oracle, n, method=None):
     """The precision that a method sees after each call."""
-    counted, seen = CountedOracle(oracle, np.zeros(n), 60), []
-    counted.on_answer = lambda: seen.append(counted.precision)
-    module = get_method(method).module
-    with pytest.raises(Stop):
-        module.solve(Run(counted, np.zeros(n), 1e-8), module.Options())
+    store, seen = Store(np.zeros(n)), []
+    m = vubench.Minimizer(
+        np.zeros(n), method=method, max_calls=60, terms=isinstance(oracle, vubench.Sum)
+    )
+    while (x := m.ask()) is not None:
+        store.add(evaluate(oracle, x, x.shape))
+        seen.append(store.precision)
+        m.tell(*getattr(oracle, "evaluate", oracle)(x))
     return seen
 
 
@@ -70,14 +71,14 @@ def test_rounding_at_points_that_single_precision_holds_exactly():
     )
     for k in range(12):
         oracle(np.full(4, -1.5 * k))
-    assert oracle.precision == SINGLE
+    assert oracle.store.precision == SINGLE
 
 
 def test_values_alone():
-    oracle = CountedOracle(lambda x: converted(x)[0], np.zeros(8), 9, jac=False)
+    store = Store(np.zeros(8))
     for x in np.random.default_rng(1).normal(size=(3, 8)):
-        oracle(x)
-    assert oracle.precision == SINGLE
+        store.add(evaluate(lambda x: converted(x)[0], x, x.shape, jac=False))
+    assert store.precision == SINGLE
 
 
 @pytest.mark.parametrize("method", [None, "proximal-bundle", "bfgs", "subgradient"])

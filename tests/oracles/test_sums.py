@@ -75,7 +75,7 @@ def test_an_infinite_term_needs_no_subgradient(terms):
         (lambda x: (x[:2], np.ones((3, 2))), r"shape \(2, 3\), a row for each term, not \(3, 2\)"),
         (lambda x: (x, x), r"shape \(3, 3\)"),
         (lambda x: (ROWS, ROWS), "must be a vector"),
-        ([term(0), lambda x: (1, [1, 2])], r"term 1 must have shape \(3,\)"),
+        ([term(0), lambda x: (1, [1, 2])], r"term 1 has shape \(2,\), not shape \(3,\)"),
         ([absolute_values], "term 0 must be one number"),
         (lambda x: (x * 1j, ROWS), "real numbers"),
         (lambda x: ([1, np.nan, 1], ROWS), "value of term 1 is NaN"),

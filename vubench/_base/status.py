@@ -27,7 +27,9 @@ class Status(StrEnum):
     CALLBACK : "callback"
         The callback raised StopIteration.
     INTERRUPTED : "interrupted"
-        Ctrl-C was pressed. The result is the attribute `result` of the KeyboardInterrupt.
+        Ctrl-C was pressed, or memory ran out. The result is the exception's attribute `result`.
+    RUNNING : "running"
+        A `Minimizer` has not ended yet. `minimize` never returns this.
 
     Examples
     --------
@@ -51,6 +53,7 @@ class Status(StrEnum):
     TARGET = "target"
     TIME_LIMIT = "time-limit"
     INTERRUPTED = "interrupted"
+    RUNNING = "running"
 
 
 _MESSAGES = {
@@ -67,13 +70,15 @@ _MESSAGES = {
     Status.TARGET: "f has reached the target. The point need not be a minimizer.",
     Status.TIME_LIMIT: "The time limit has passed. Raise time_limit or tol.",
     Status.INTERRUPTED: "The run was interrupted.",
+    Status.RUNNING: "The run has not ended.",
 }
 
 
 class Stop(Exception):
-    """Ends a method from any depth. Its driver turns it into a result."""
+    """The end of a run. A method that fails raises it from any depth."""
 
-    def __init__(self, status: Status, message: str = "") -> None:
+    def __init__(self, status: Status, message: str = "", error: Exception | None = None) -> None:
         super().__init__(status, message)
+        self.error = error  # what the user's function raised
         self.status = status
         self.message = message or _MESSAGES[status]

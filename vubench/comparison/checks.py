@@ -96,7 +96,7 @@ def _check_options(method: str, options: Mapping[str, Any]) -> None:
     if options and method.startswith(recorded.PREFIX):
         raise InputError("recorded counts are for one setting, so they take no options")
     if options and is_built_in(method):
-        from vubench.solvers.minimize import method_options
+        from vubench.solvers.call import method_options
 
         as_number("tol", options.get("tol", 0))
         method_options(get_method(method), {k: v for k, v in options.items() if k != "tol"})

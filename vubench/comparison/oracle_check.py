@@ -14,11 +14,11 @@ from vubench._base.types import Array
 from vubench.harness.experiment import user_code
 from vubench.harness.experiment.failures import describe
 from vubench.harness.experiment.user_files import checked_call
+from vubench.oracles.answers import Answer
 from vubench.oracles.counted import CountedOracle
 from vubench.oracles.pairs import ROUNDING_SLACK, compare
 from vubench.oracles.precision import SINGLE
 from vubench.oracles.protocols import Oracle
-from vubench.oracles.recording import Answer
 
 _RADII = (1.0, 0.1, 3.0, 0.01)  # of the samples about x0, relative to 1 + |x0|
 _POINTS = 40
@@ -51,8 +51,8 @@ def guess_size(oracle: Oracle) -> int:
         counted = CountedOracle(oracle, np.ones(n), 1)
         try:
             counted(np.ones(n))
-        except Stop:
-            answered += [n] * (counted.exception is None)
+        except Stop as stop:
+            answered += [n] * (stop.error is None)
         else:
             return n
     return answered[0] if answered else _GUESSED_SIZES[0]
@@ -67,7 +67,7 @@ def check_oracle(oracle: Oracle, x0: Array, seed: int = 0) -> Iterator[Finding]:
         with np.errstate(all="ignore"):
             samples = [s for x in points if math.isfinite((s := Answer(x, *counted(x))).f)]
             yield Finding("shapes", True, f"f is a number and g has shape {counted.shape}")
-            if counted.precision >= SINGLE:
+            if counted.store.precision >= SINGLE:
                 yield Finding("precision", True, "single precision, which the tests allow for")
             yield _repeatability(counted, samples)
             yield _gradients(counted, samples, rng)
@@ -77,7 +77,7 @@ def check_oracle(oracle: Oracle, x0: Array, seed: int = 0) -> Iterator[Finding]:
 
 
 def _repeatability(oracle: CountedOracle, samples: list[Answer]) -> Finding:
-    for x, f, _ in samples[:5]:
+    for x, f, *_ in samples[:5]:
         again = oracle(x)[0]
         if not math.isclose(again, f, rel_tol=_rounding(oracle)):
             detail = f"f is {f!r}, then {again!r}, at x = {_show(x)}"
@@ -102,14 +102,14 @@ def _gradients(oracle: CountedOracle, samples: list[Answer], rng: np.random.Gene
 
 def _contradicting_slope(oracle: CountedOracle, sample: Answer, i: int) -> float | None:
     """A central difference, if gᵢ agrees with no difference at any step."""
-    x, f, g = sample
-    central, single = [], oracle.precision >= SINGLE
+    x, f, g = sample[:3]
+    central, single = [], oracle.store.precision >= SINGLE
     for relative in _SINGLE_STEPS if single else _STEPS:
         step = np.zeros(x.size)
         step[i] = h = relative * (1 + abs(x[i]))
         ahead, behind = (oracle(x + step)[0] - f) / h, (f - oracle(x - step)[0]) / h
         central.append((ahead + behind) / 2)
-        rounding = (4 * oracle.precision if single else 1e-14) * (abs(f) + abs(g) @ abs(x))
+        rounding = (4 * oracle.store.precision if single else 1e-14) * (abs(f) + abs(g) @ abs(x))
         slack = _SLOPE_TOLERANCE * abs(g[i]) + rounding / h
         # Long steps cross kinks, and then gᵢ lies between the two one-sided differences.
         if single and min(ahead, behind) - slack <= g[i] <= max(ahead, behind) + slack:
@@ -130,7 +130,7 @@ def _convexity(oracle: CountedOracle, samples: list[Answer]) -> Finding:
 
 
 def _rounding(oracle: CountedOracle) -> float:
-    return max(_ROUNDING, ROUNDING_SLACK * oracle.precision)
+    return max(_ROUNDING, ROUNDING_SLACK * oracle.store.precision)
 
 
 def _show(x: Array) -> str:

@@ -10,8 +10,9 @@ import numpy as np
 from vubench._base.status import Stop
 from vubench._base.types import Array
 from vubench.comparison.instance import Instance
+from vubench.oracles.answers import Terms
 from vubench.oracles.counted import CountedOracle
-from vubench.oracles.sums import Sum, Terms
+from vubench.oracles.sums import Sum
 
 _EXTRAS = ("hessian", "piece_values", "active_piece")
 _MOST_REFUSALS = 100
@@ -72,8 +73,10 @@ class SharedOracle:
 
     def _point(self, x: Any) -> Array:
         point = np.asarray(x, dtype=float)
-        if point.size != self.counted.n:
-            raise ValueError(f"the oracle takes x of shape ({self.counted.n},), not {point.shape}")
+        if point.size != self.counted.store.n:
+            raise ValueError(
+                f"the oracle takes x of shape ({self.counted.store.n},), not {point.shape}"
+            )
         return point.ravel()
 
     def _answer(self, x: Array) -> Any:
@@ -94,8 +97,8 @@ class SharedOracle:
             except Stop as stop:
                 self.stop = stop
             finally:
-                if self.counted.calls > len(self.history):
-                    self._note(x, self.counted.history[-1])
+                if self.counted.store.calls > len(self.history):
+                    self._note(x, self.counted.store.history[-1])
         self._refusals += 1
         if self._refusals > _MOST_REFUSALS and self.on_runaway is not None:
             self.on_runaway()

@@ -81,7 +81,7 @@ def _measures(shared: SharedOracle, result: Any) -> Row:
     trace = trace_of(shared.history)
     reported = {name: field_of(result, name) for name in REPORTED}
     return {
-        "calls": shared.counted.calls,
+        "calls": shared.counted.store.calls,
         "f": trace[-1, 1] if len(trace) else math.nan,
         "trace": trace.tolist(),
         **{name: float(value) for name, value in reported.items() if isinstance(value, Real)},
@@ -90,7 +90,7 @@ def _measures(shared: SharedOracle, result: Any) -> Row:
 
 def _ending(shared: SharedOracle, solver: Solver, result: Any, error: BaseException | None) -> Row:
     if (stop := shared.stop) is not None:
-        cause = shared.counted.exception
+        cause = stop.error
         details = {} if cause is None else failures.describe(cause)
         message = stop.message if stop.status is Status.ORACLE_ERROR else ""
         message = failures.portable(message, user_code.host)

@@ -12,9 +12,9 @@ import numpy as np
 
 from vubench._base.linalg import ROUNDING, norm
 from vubench._base.types import Array
-from vubench.oracles.counted import CountedOracle
+from vubench.oracles.answers import Answer
 from vubench.oracles.pairs import ROUNDING_SLACK, Pair, compare
-from vubench.oracles.recording import Answer
+from vubench.oracles.store import Store
 
 _NEAR = 0.05  # in each variable, relative to 1 + |x|
 _PROBES = 6
@@ -37,28 +37,26 @@ class _Segment(NamedTuple):
         return max(low - self.pair.change, self.pair.change - high, 0.0)
 
 
-def probe_points(oracle: CountedOracle) -> list[Array]:
+def probe_points(store: Store) -> list[Array]:
     """Points ever nearer to the one whose cut lies highest above f, between two recorded points.
 
     One such cut alone does not tell a nonconvex function from noise or a wrong subgradient.
     """
-    pairs = [(compare(a, b), a, b) for a, b in _pairs(oracle)]
-    if oracle.jac is False or not pairs:
+    pairs = [(compare(a, b), a, b) for a, b in _pairs(store)]
+    if not pairs:
         return []
     pair, a, b = max(pairs, key=lambda each: each[0].excess)
     if pair.first - pair.change < pair.excess:
         a, b = b, a
     # The longest step is short against curvature, and the shortest long against rounding.
-    longest = min(oracle.precision**0.2 * (1 + norm(a.x)) / (norm(b.x - a.x) + ROUNDING), 0.5)
-    shares = longest * np.geomspace(1, oracle.precision**0.35, _PROBES)
+    longest = min(store.precision**0.2 * (1 + norm(a.x)) / (norm(b.x - a.x) + ROUNDING), 0.5)
+    shares = longest * np.geomspace(1, store.precision**0.35, _PROBES)
     return [a.x + share * (b.x - a.x) for share in shares]
 
 
-def fault(oracle: CountedOracle) -> str:
+def fault(store: Store) -> str:
     """What seems to be wrong with the answers, and what to try. Empty if nothing does."""
-    if oracle.jac is False:
-        return ""
-    segments = [_segment(oracle, a, b) for a, b in _pairs(oracle)]
+    segments = [_segment(store, a, b) for a, b in _pairs(store)]
     if _reversed(segments):
         return (
             "f rises where the subgradient says that it falls, so the subgradient seems to have "
@@ -69,11 +67,11 @@ def fault(oracle: CountedOracle) -> str:
         return ""
     lengths, mismatches = np.array([(s.length, s.mismatch()) for s in odd]).T
     noise, growth = mismatches.max(), _growth(lengths, mismatches)
-    if noise <= _LEAST_NOISE * (1 + abs(oracle.best_f)):
+    if noise <= _LEAST_NOISE * (1 + abs(store.best.f)):
         return ""
     seen = f"at nearby points they differ by up to {noise:.1g} more than the subgradients explain"
     remedy = (
-        f"{'raise' if oracle.value_error else 'pass'} value_error, the most by which a value may "
+        f"{'raise' if store.value_error else 'pass'} value_error, the most by which a value may "
         f"be off: try value_error={noise:.1g}."
     )
     if growth <= 0.5:
@@ -100,13 +98,13 @@ def _small_errors(segments: list[_Segment], noise: float) -> bool:
     return sum(confirming) >= _LEAST_PAIRS
 
 
-def _segment(oracle: CountedOracle, a: Answer, b: Answer) -> _Segment:
+def _segment(store: Store, a: Answer, b: Answer) -> _Segment:
     pair, step = compare(a, b), b.x - a.x
     return _Segment(
         pair,
         norm(step),
         near=bool((abs(step) <= _NEAR * (1 + abs(a.x))).all()),
-        slack=ROUNDING_SLACK * oracle.precision * pair.size + 2 * oracle.value_error,
+        slack=ROUNDING_SLACK * store.precision * pair.size + 2 * store.value_error,
         bend=float(abs(b.g - a.g) @ abs(step)),
     )
 
@@ -129,10 +127,9 @@ def _growth(lengths: Array, mismatches: Array) -> float:
     return float(np.polyfit(np.log(lengths), np.log(mismatches), 1)[0])
 
 
-def _pairs(oracle: CountedOracle) -> list[tuple[Answer, Answer]]:
+def _pairs(store: Store) -> list[tuple[Answer, Answer]]:
     """Each answer with the two before it, with the best and with the last."""
-    answers = oracle.recording.answers
-    answers = answers[:_FIRST_ANSWERS] + answers[_FIRST_ANSWERS:][-_LAST_ANSWERS:]
+    answers = store.kept[:_FIRST_ANSWERS] + store.kept[_FIRST_ANSWERS:][-_LAST_ANSWERS:]
     best = min(range(len(answers)), key=lambda i: answers[i].f)
     partners = {
         (min(i, j), max(i, j))

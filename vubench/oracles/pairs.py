@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vubench.oracles.recording import Answer
+from vubench.oracles.answers import Answer
 
 ROUNDING_SLACK = 16.0  # rounding explains an error of this many times precision × size
 

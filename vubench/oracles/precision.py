@@ -11,9 +11,8 @@ import numpy as np
 
 from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array
+from vubench.oracles.answers import Answer, Terms
 from vubench.oracles.pairs import compare
-from vubench.oracles.recording import Answer
-from vubench.oracles.sums import Terms
 
 SINGLE = float(np.finfo(np.float32).eps)
 
@@ -35,10 +34,10 @@ class PrecisionWatch:
         self._rounded_slopes = False
         self._long_values: set[float] = set()
 
-    def is_single(self, answers: Sequence[Answer], terms: Terms) -> bool:
-        """Take in the last of `answers`, which is the sum of these terms."""
-        x, f, g = answers[-1]
-        values, slopes, _ = terms
+    def is_single(self, answers: Sequence[Answer], terms: Terms | None) -> bool:
+        """Take in the last of `answers`, which may be the sum of these terms."""
+        x, f, g = answers[-1][:3]
+        values, slopes, _ = terms or Terms(np.array([f]), g[None])
         self._fitting = self._fitting & _fits(values)
         self._fitting_slopes = self._fitting_slopes and bool(_fits(g).all())
         long_slopes = self._fitting_slopes and (self._rounded_slopes or _is_long(g).any())

@@ -1,6 +1,7 @@
 """What an oracle is, and the richer kinds that some methods ask for."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from vubench._base.types import Array
@@ -30,3 +31,14 @@ class HessianOracle(Protocol):
 
     def hessian(self, x: Array) -> Array:
         """The Hessian of the piece whose gradient a call at x returns."""
+
+
+@dataclass(frozen=True)
+class WithArgs:
+    """A function of x with further arguments, which a checkpoint must know of."""
+
+    function: Callable[..., Any]
+    args: tuple[Any, ...]
+
+    def __call__(self, x: Array) -> Any:
+        return self.function(x, *self.args)

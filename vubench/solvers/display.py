@@ -8,7 +8,7 @@ from typing import TextIO
 
 from scipy.optimize import OptimizeResult
 
-from vubench.solvers.common.run import Run
+from vubench.oracles.store import Store
 
 _TERMINAL_SECONDS = 0.1
 # A log gets a new line whenever the run has grown a tenth older, within these limits.
@@ -16,20 +16,18 @@ _LOG_SECONDS = (0.5, 60.0)
 
 
 class Display:
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self) -> None:
         self._start = time.monotonic()
         self._due = -math.inf
         self._width = 0  # of the line that is open on a terminal
 
-    def update(self) -> None:
+    def update(self, store: Store, replayed: int) -> None:
         elapsed = time.monotonic() - self._start
         if elapsed < self._due:
             return
-        oracle = self._run.oracle
-        line = f"call {oracle.calls}  best f = {oracle.best_f:.12g}  {elapsed:.1f} s"
-        if oracle.checkpoint is not None and oracle.checkpoint.replayed:
-            line += f"  ({oracle.checkpoint.replayed} from the checkpoint)"
+        line = f"call {store.calls}  best f = {store.best.f:.12g}  {elapsed:.1f} s"
+        if replayed:
+            line += f"  ({replayed} from the checkpoint)"
         if sys.stderr is not None and sys.stderr.isatty():
             _write(sys.stderr, "\r" + line.ljust(self._width))
             self._width = len(line)

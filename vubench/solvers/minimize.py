@@ -1,34 +1,20 @@
-"""`minimize`: checks the arguments, and runs a method."""
+"""`minimize`: the driver, with the user's oracle answering."""
 
-import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
-from hashlib import sha256
 from os import PathLike
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from vubench import __version__
-from vubench._base.arguments import as_count, as_limit, as_number, as_point
-from vubench._base.errors import InputError, resolve_name
-from vubench._base.status import Status, Stop
 from vubench._base.types import Array
-from vubench.oracles.checkpoint import Checkpoint
-from vubench.oracles.counted import CountedOracle
-from vubench.oracles.protocols import Oracle
+from vubench.oracles.checkpoint import CheckpointError
+from vubench.oracles.counted import as_oracle, evaluate
+from vubench.oracles.protocols import Oracle, WithArgs
 from vubench.oracles.sums import Sum
-from vubench.solvers.common.bounds import as_box
-from vubench.solvers.common.constraints import as_constraints, project
-from vubench.solvers.common.run import Run
-from vubench.solvers.diagnosis import explained
-from vubench.solvers.display import Display
-from vubench.solvers.registry import DEFAULT, Method, get_method
-from vubench.solvers.results import final_result, notifier
-from vubench.solvers.shapes import flat_bounds, flat_hessian
+from vubench.solvers.call import Call
+from vubench.solvers.driver import Driver, quiet_arithmetic
 
 
 def minimize(
@@ -77,7 +63,7 @@ def minimize(
     max_calls : int, default 5000
         The most oracle calls to spend.
     time_limit : float, optional
-        The seconds after which no further call is begun.
+        The seconds after which no further call is begun, and a long subproblem is given up.
     target : float, optional
         Stop, with success, at the first value that is at most this.
     checkpoint : str or path, optional
@@ -105,8 +91,8 @@ def minimize(
     ------
     ValueError
         If an argument is bad, or the checkpoint belongs to another call.
-    KeyboardInterrupt
-        On Ctrl-C, with the result so far as its attribute `result`.
+    KeyboardInterrupt, MemoryError
+        On Ctrl-C, or if memory runs out, with the result so far as its attribute `result`.
 
     Examples
     --------
@@ -120,125 +106,38 @@ def minimize(
     array([0.5, 2. ])
     """
     started = time.monotonic()
-    chosen = get_method(method)
-    settings = method_options(chosen, {**(options or {}), **more_options})
-    start = as_point("x0", x0, any_shape=True)
-    box = as_box(flat_bounds(bounds, start.shape), start.size)
-    rows = as_constraints(constraints, start.size)
-    for what, given in (("bounds", box), ("linear constraints", rows)):
-        if given is not None and not chosen.keeps_bounds:
-            raise InputError(f"method {chosen.name!r} cannot keep {what}; {DEFAULT!r} can")
-    jac = _checked_jac(jac, oracle, chosen)
-    if jac is False and rows is not None:
-        raise InputError("linear constraints need subgradients; values alone keep only bounds")
-    x = project(start.ravel(), box, rows)
-
-    counted = CountedOracle(oracle, x.reshape(start.shape), as_count("max_calls", max_calls), jac)
-    counted.value_error = 0.0 if value_error is None else as_number("value_error", value_error)
-    counted.target = as_limit("target", target, -math.inf)
-    if as_limit("time_limit", time_limit, math.inf) != math.inf:
-        counted.deadline = started + as_number("time_limit", time_limit)
-    run = Run(counted, x, as_number("tol", tol), box)
-    run.constraints = rows
-    if callback is not None:
-        run.on_iteration = notifier(callback, run)
-    if checkpoint is not None:
-        counted.checkpoint = Checkpoint(
-            checkpoint, _call(run, chosen, settings, start), __version__
-        )
-    return _carry_out(run, chosen, settings, Display(run) if disp else None)
-
-
-def method_options(method: Method, given: Mapping[str, Any]) -> Any:
-    """The checked `Options` of a method."""
-    kind, known = f"{method.name} option", option_names(method)
-    return method.module.Options(**{resolve_name(kind, k, known): v for k, v in given.items()})
-
-
-def option_names(method: Method) -> list[str]:
-    return [option.name for option in fields(method.module.Options)]
-
-
-def _checked_jac(jac: Any, oracle: Oracle, method: Method) -> bool | Callable[[Array], Any]:
-    if not callable(jac):
-        if not isinstance(jac, bool | np.bool_):
-            raise InputError(f"jac must be True, False or a function x -> g, not {jac!r}")
-        jac = bool(jac)
-    if jac is not True and isinstance(oracle, Sum):
-        raise InputError("a Sum gives its own subgradients, so jac must be True")
-    if jac is False and method.needs_hessian:
-        raise InputError(f"method {method.name!r} needs subgradients: pass jac=True or a function")
-    return jac
-
-
-def _call(run: Run, method: Method, settings: Any, start: Array) -> dict[str, Any]:
-    """The arguments that decide which points a run asks for, as a checkpoint records them."""
-    oracle, rows = run.oracle, run.constraints
-    kind = "a Sum" if isinstance(oracle.raw, Sum) else "(f, g)" if oracle.jac else "values alone"
-    call = {
-        "method": method.name,
-        "the oracle": kind,
-        "x0": _summary(start),
-        "tol": run.tol,
-        "value_error": oracle.value_error,
-        "bounds": run.box and _summary(np.array(run.box)),
-        "constraints": rows
-        and _summary(np.concatenate([*rows.A.nonzero(), rows.A.data, *rows[1:]])),
-    }
-    for option in fields(settings):
-        value = getattr(settings, option.name)
-        if not callable(value) and value != option.default:
-            call[option.name] = str(value)
-    return call
-
-
-def _summary(array: Array) -> str:
-    digest = sha256((array + 0.0).astype("<f8").tobytes()).hexdigest()[:12]
-    return f"an array of shape {array.shape} with hash {digest}"
-
-
-def _carry_out(run: Run, method: Method, settings: Any, display: Display | None) -> OptimizeResult:
-    def finish(stop: Stop) -> OptimizeResult:
-        result = final_result(run, method.name, stop)
-        if display is not None:
-            display.finish(result)
-        return result
-
-    if display is not None:
-        run.oracle.on_answer = display.update
-    try:
-        # Methods test for overflow themselves, and trial points do overflow in oracles.
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            return finish(explained(run, _solve(run, method, settings)))
-    except (KeyboardInterrupt, SystemError) as error:
-        interrupt = _interrupt_behind(error)
-        if interrupt is None:
+    call = Call(
+        x0, terms=isinstance(as_oracle(oracle), Sum), method=method, jac=jac, tol=tol,
+        value_error=value_error, bounds=bounds, constraints=constraints, max_calls=max_calls,
+        time_limit=time_limit, target=target, checkpoint=checkpoint, callback=callback, disp=disp,
+        options={**(options or {}), **more_options}, hessian=getattr(oracle, "hessian", None),
+    )  # fmt: skip
+    saved = call.open_checkpoint(oracle.args if isinstance(oracle, WithArgs) else ())
+    driver = Driver(call, started, saved)
+    with quiet_arithmetic():
+        try:
+            if saved is not None:
+                driver.resume(saved, saved.known)
+            while (x := driver.ask()) is not None:
+                try:
+                    answer = driver.store.check(evaluate(oracle, x, call.shape, call.jac))
+                except (MemoryError, CheckpointError):
+                    raise
+                except Exception as error:
+                    driver.end(driver.store.add_failure(error))
+                else:
+                    driver.tell(answer)
+            return driver.finish()
+        except MemoryError as error:
+            driver.interrupt("The run was interrupted, because memory ran out.", lean=True)
+            vars(error)["result"] = driver.finish()
             raise
-        if run.oracle.exception is not interrupt:  # the method was halfway through a step
-            run.certificate, run.extras = None, {}
-        vars(interrupt)["result"] = finish(Stop(Status.INTERRUPTED))
-        raise interrupt from None
-
-
-def _solve(run: Run, method: Method, settings: Any) -> Stop:
-    oracle = run.oracle
-    if method.needs_hessian and len(oracle.shape) > 1:
-        hessian = settings.hessian or getattr(oracle.raw, "hessian", None)
-        settings = replace(settings, hessian=hessian and flat_hessian(hessian, oracle.shape))
-    try:
-        if oracle.jac is False:
-            from vubench.solvers import values_only
-
-            values_only.solve(run, lambda inner: method.module.solve(inner, settings))
-        elif isinstance(oracle.raw, Sum) and method.name == DEFAULT:
-            from vubench.solvers import sums
-
-            sums.solve(run, settings, fallback=method.module.solve)
-        else:
-            method.module.solve(run, settings)
-    except Stop as stop:
-        return stop
-    raise AssertionError(f"{method.name} ended without a status")
+        except (KeyboardInterrupt, SystemError) as error:
+            if (interrupt := _interrupt_behind(error)) is None:
+                raise
+            driver.interrupt()
+            vars(interrupt)["result"] = driver.finish()
+            raise interrupt from None
 
 
 def _interrupt_behind(error: BaseException) -> KeyboardInterrupt | None:

@@ -1,7 +1,7 @@
 """The methods of `minimize`. A new method is one file and one line here.
 
 A method's module has a frozen dataclass `Options`, which checks its values when it is built, and
-a function `solve(run, options)` that ends by raising `Stop`.
+a generator `steps(run, options)`, as `common/run.py` describes it.
 """
 
 from dataclasses import dataclass

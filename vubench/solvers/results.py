@@ -9,12 +9,13 @@ from scipy.optimize import OptimizeResult
 
 from vubench._base.errors import InputError
 from vubench._base.status import Status, Stop
+from vubench.oracles.store import Store
 from vubench.solvers.common.run import Run
 
 _SHAPED_LIKE_X = ("jac", "aggregate")
 
 
-def result_callback(callback: Callable[..., Any]) -> Callable[[OptimizeResult], Any]:
+def result_callback(callback: Callable[..., Any]) -> Callable[[OptimizeResult], None]:
     """A user's callback, in either of SciPy's forms, as a function of the progress so far."""
     if not callable(callback):
         raise InputError(f"callback must be a function, not {callback!r}")
@@ -22,47 +23,43 @@ def result_callback(callback: Callable[..., Any]) -> Callable[[OptimizeResult], 
         wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
     except ValueError:  # some built-ins have no signature
         wants_result = False
-    if wants_result:
-        return lambda progress: callback(intermediate_result=progress)
-    return lambda progress: callback(progress.x)
 
-
-def notifier(callback: Callable[..., Any], run: Run) -> Callable[[], None]:
-    """What the run calls after each iteration."""
-    tell = result_callback(callback)
-
-    def notify() -> None:
+    def tell(so_far: OptimizeResult) -> None:
         try:
-            tell(_progress(run))
+            callback(intermediate_result=so_far) if wants_result else callback(so_far.x)
         except StopIteration:
             raise Stop(Status.CALLBACK) from None
 
-    return notify
+    return tell
 
 
-def final_result(run: Run, method: str, stop: Stop) -> OptimizeResult:
-    oracle, result = run.oracle, _progress(run)
+def progress(store: Store, iterations: int, shape: tuple[int, ...]) -> OptimizeResult:
+    x = store.best.x.reshape(shape).copy()
+    return OptimizeResult(x=x, fun=store.best.f, nfev=store.calls, nit=iterations)
+
+
+def result_so_far(
+    store: Store, run: Run | None, iterations: int, stop: Stop, shape: tuple[int, ...]
+) -> OptimizeResult:
+    """It shares no array with the run, which may go on."""
+    best, result = store.best, progress(store, iterations, shape)
     result.update(
-        jac=oracle.best_g,
+        jac=best.g,
         success=stop.status in (Status.CONVERGED, Status.TARGET),
         status=stop.status,
         message=stop.message,
-        method=method,
-        history=np.array(oracle.history),
+        history=np.array(store.history),
     )
-    if isinstance(oracle.exception, Exception):
-        result["exception"] = oracle.exception
-    if run.certificate is not None:
+    if stop.error is not None:
+        result["exception"] = stop.error
+    result.update({k: v for k, v in (run.report() if run else {}).items() if v is not None})
+    certificate = result.pop("certificate", None)
+    if certificate is not None and stop.status is not Status.NONCONVEX:
         # The same affine minorant, written about the best point.
-        center, value, aggregate, epsilon = run.certificate
-        shifted = epsilon + (result.fun - value) - float(aggregate @ (oracle.best_x - center))
-        result.update(aggregate=np.array(aggregate), epsilon=max(shifted, 0.0))
-    result.update({k: v() if callable(v) else v for k, v in run.extras.items()})
-    result.update({k: result[k].reshape(oracle.shape) for k in _SHAPED_LIKE_X if k in result})
+        center, value, aggregate, epsilon = certificate
+        shifted = epsilon + store.noise + (best.f - value) - float(aggregate @ (best.x - center))
+        result.update(aggregate=aggregate, epsilon=max(shifted, 0.0))
+    result.update({k: result[k].reshape(shape).copy() for k in _SHAPED_LIKE_X if k in result})
+    if isinstance(result.get("primal"), np.ndarray):
+        result["primal"] = result["primal"].copy()
     return result
-
-
-def _progress(run: Run) -> OptimizeResult:
-    oracle = run.oracle
-    x = oracle.best_x.reshape(oracle.shape).copy()
-    return OptimizeResult(x=x, fun=oracle.best_f, nfev=oracle.calls, nit=run.iterations)

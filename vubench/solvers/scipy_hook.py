@@ -14,8 +14,10 @@ from vubench._base.arguments import as_count, as_limit
 from vubench._base.errors import find_name
 from vubench._base.status import Status, Stop
 from vubench._base.types import Array
+from vubench.oracles.protocols import WithArgs
 from vubench.oracles.sums import Sum
-from vubench.solvers.minimize import minimize, option_names
+from vubench.solvers.call import option_names
+from vubench.solvers.minimize import minimize
 from vubench.solvers.registry import Method, get_method
 from vubench.solvers.results import result_callback
 
@@ -82,9 +84,9 @@ def _solve(
         fun, jac = vars(fun)["fun"], True
     if method.needs_hessian:
         if hess is not None:
-            options["hessian"] = _with(hess, args) if callable(hess) else hess
+            options["hessian"] = WithArgs(hess, args) if callable(hess) else hess
         elif hasattr(fun, "hessian"):
-            options.setdefault("hessian", _with(fun.hessian, args))
+            options.setdefault("hessian", WithArgs(fun.hessian, args))
     most_calls = options.get("max_calls") if maxfev is None else maxfev
     if most_calls is not None:
         options["max_calls"] = sys.maxsize if most_calls == math.inf else most_calls
@@ -116,17 +118,13 @@ def _oracle(fun: Callable[..., Any], jac: Any, args: tuple[Any, ...]) -> tuple[A
     if isinstance(fun, Sum) and not args:
         return fun, True
     if jac is True:
-        return lambda x: _pair(fun(x, *args)), True
-    return _with(fun, args), _with(jac, args) if callable(jac) else False
+        return WithArgs(lambda *given: _pair(fun(*given)), args), True
+    return WithArgs(fun, args), WithArgs(jac, args) if callable(jac) else False
 
 
 def _pair(answer: Any) -> Any:
     """SciPy ignores whatever follows (f, g)."""
     return (answer[0], answer[1]) if hasattr(answer, "__len__") and len(answer) > 1 else answer
-
-
-def _with(function: Callable[..., Any], args: tuple[Any, ...]) -> Callable[[Array], Any]:
-    return lambda x: function(x, *args)
 
 
 def _limiting(most: int, callback: Any) -> Callable[..., None]:

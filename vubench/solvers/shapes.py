@@ -30,6 +30,8 @@ def _flat_side(side: Any, shape: tuple[int, ...]) -> Any:
 
 def flat_hessian(hessian: Callable[[Array], Any], shape: tuple[int, ...]) -> Callable[[Array], Any]:
     """`hessian` for a vector x. It may return n × n entries, or have the shape of x twice."""
+    if len(shape) == 1:
+        return hessian
 
     def flat(x: Array) -> Any:
         H = hessian(x.reshape(shape))

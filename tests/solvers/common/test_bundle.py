@@ -2,27 +2,21 @@ import numpy as np
 import pytest
 
 import vubench
-from vubench.oracles.counted import CountedOracle
 from vubench.solvers.common.bundle import Bundle
 from vubench.solvers.common.cuts import Cut, linearization_errors, safe_errors
-from vubench.solvers.common.run import Run
 
 
-def bundle_of(oracle, x0):
-    x0 = np.array(x0, float)
-    return Bundle(Run(CountedOracle(oracle, x0, 100), x0, 1e-8))
-
-
-def test_the_step_on_an_exact_model_is_soft_thresholding():
-    bundle = bundle_of(lambda x: (abs(x[0]), np.sign(x)), [3.0])
-    bundle.evaluate(np.array([-1.0]))
+def test_the_step_on_an_exact_model_is_soft_thresholding(bench):
+    at = bench(lambda x: (abs(x[0]), np.sign(x)), [3.0])
+    bundle = Bundle(at.run)
+    at.follow(bundle.evaluate(np.array([-1.0])))
     assert bundle.solve(mu=1.0).y == pytest.approx([2.0])
     assert bundle.solve(mu=0.1).y == pytest.approx([0.0], abs=1e-12)
     assert bundle.solve(mu=0.1, depth=0.5).y == pytest.approx([2.5])
 
 
-def test_a_metric_preconditions_the_step():
-    bundle = bundle_of(lambda x: (x.sum(), np.ones(2)), [0.0, 0.0])
+def test_a_metric_preconditions_the_step(bench):
+    bundle = Bundle(bench(lambda x: (x.sum(), np.ones(2)), [0.0, 0.0]).run)
     factor = np.array([[1.0, 0.0], [2.0, 3.0]])
     bundle.set_metric(factor)
     assert bundle.solve(mu=2.0).y == pytest.approx(-factor @ factor.T @ np.ones(2) / 2)

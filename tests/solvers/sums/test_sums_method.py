@@ -4,7 +4,7 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint, linprog
 
 import vubench
-from vubench.solvers.sums import answers, model, subproblem
+from vubench.solvers.sums import groups, model, subproblem
 
 
 def absolute_loss(X, y, form=np.asarray):
@@ -68,8 +68,8 @@ def test_a_covering_dual_gives_the_linear_relaxation(way, monkeypatch):
     if way == "rescued":
         monkeypatch.setattr(subproblem, "_PATIENCE_WITH_RESCUE", 1e-9)
     if way == "grouped":  # the first answers are small enough, and a later one is not
-        monkeypatch.setattr(answers, "_MOST_WORK", 1300)
-        monkeypatch.setattr(answers, "_MOST_ENTRIES", 10**9)
+        monkeypatch.setattr(groups, "_MOST_WORK", 1300)
+        monkeypatch.setattr(groups, "_MOST_ENTRIES", 10**9)
     if way == "aggregated":
         monkeypatch.setattr(model, "_MODEL_ENTRIES", 170)
     terms, covers, cost, bound = covering()
@@ -82,12 +82,14 @@ def test_a_covering_dual_gives_the_linear_relaxation(way, monkeypatch):
     assert cost @ z == pytest.approx(bound, rel=tol**0.5)
 
 
-def test_many_dense_terms_are_grouped_by_their_size():
-    terms = vubench.Sum(lambda x: (np.ones(4000), np.ones((4000, 400)))).evaluate(np.zeros(400))
-    groups = answers.affordable_groups(terms, 4000)
-    assert 100 < groups < 4000 and answers.affordable_groups(terms, 100) == 100
-    answer = answers.grouped(np.zeros(400), 4000.0, terms, groups)
-    assert answer.values.size == groups and answer.values.sum() == 4000
+def test_many_dense_terms_are_grouped_by_their_size(bench):
+    answer = bench(
+        vubench.Sum(lambda x: (np.ones(4000), np.ones((4000, 400)))), [0] * 400
+    ).run.start
+    count = groups.affordable_groups(answer.terms, 4000)
+    assert 100 < count < 4000 and groups.affordable_groups(answer.terms, 100) == 100
+    values = groups.grouped(answer, count).values
+    assert values.size == count and values.sum() == 4000
 
 
 def test_primals_of_different_shapes_are_recovered_term_by_term():

@@ -6,8 +6,6 @@ import scipy.optimize
 
 import vubench
 from vubench import problems
-from vubench.oracles.counted import CountedOracle
-from vubench.solvers.common.run import Run
 from vubench.solvers.values_only.differences import Differences
 from vubench.solvers.values_only.frame import Frame, fit_frame
 from vubench.solvers.values_only.values import Values
@@ -142,38 +140,37 @@ def test_the_gradient_of_a_smooth_function_is_reported():
     assert result.jac == pytest.approx([2, 4], rel=1e-3)
 
 
-def values_at(function, x):
-    values = Values(Run(CountedOracle(function, x, 10_000, jac=False), x, 1e-8))
-    values(x)
-    return values
-
-
-def test_differences_on_a_kink_give_the_gradient_of_one_piece():
-    # Forward differences at 0 give (1, …, 1), which is no subgradient of the maximum.
-    values = values_at(np.max, np.zeros(8))
+def differences_on(at, seed):
+    values = Values(at.run)
     frame = Frame(np.zeros(8), np.ones(8), values.box)
+    differences = Differences(values, frame, 2e-16, 1e-8, np.random.default_rng(seed))
+    return lambda y: at.follow(differences.sample(y))
+
+
+def test_differences_on_a_kink_give_the_gradient_of_one_piece(bench):
+    # Forward differences at 0 give (1, …, 1), which is no subgradient of the maximum.
+    at = bench(np.max, np.zeros(8), jac=False)
     for seed in range(30):
-        f, g = Differences(values, frame, 2e-16, 1e-8, np.random.default_rng(seed))(np.zeros(8))
+        f, g = differences_on(at, seed)(np.zeros(8))
         assert np.r_[f, np.sort(g)] == pytest.approx([0] * 8 + [1], abs=1e-6)
 
 
-def test_a_known_flat_piece_and_a_wild_point_cost_one_evaluation():
-    values = values_at(lambda x: max(x.sum(), -1e6 * x[0]), np.ones(8))
-    frame = Frame(np.zeros(8), np.ones(8), values.box)
-    differences = Differences(values, frame, 2e-16, 1e-8, np.random.default_rng(0))
+def test_a_known_flat_piece_and_a_wild_point_cost_one_evaluation(bench):
+    at = bench(lambda x: max(x.sum(), -1e6 * x[0]), np.ones(8), jac=False)
+    differences = differences_on(at, 0)
     differences(np.ones(8))
-    before = values.oracle.calls
+    before = at.store.calls
     assert differences(np.arange(1.0, 9))[1] == pytest.approx(np.ones(8), rel=1e-5)
     assert differences(-np.ones(8))[0] == np.inf
-    assert values.oracle.calls == before + 2
+    assert at.store.calls == before + 2
 
 
-def test_a_frame_lies_along_the_valley():
+def test_a_frame_lies_along_the_valley(bench):
     A = np.array([[1e3, 1e3], [0.1, -0.1]])
-    values = values_at(lambda x: np.abs(A @ x).sum(), np.zeros(2))
-    frame = fit_frame(values, 1e-4, np.array([A[0] + A[1], A[0] - A[1]]))
+    at = bench(lambda x: np.abs(A @ x).sum(), np.zeros(2), jac=False)
+    frame = at.follow(fit_frame(Values(at.run), 1e-4, np.array([A[0] + A[1], A[0] - A[1]])))
     for angle in np.linspace(0, np.pi, 13):
-        assert 0.2e-4 <= values(frame.point(np.array([np.cos(angle), np.sin(angle)]))) <= 8e-4
+        assert 0.2e-4 <= at.oracle(frame.point(np.array([np.cos(angle), np.sin(angle)]))) <= 8e-4
 
 
 @pytest.mark.parametrize("value_error", [None, 1e-4])

@@ -10,9 +10,7 @@ import yaml
 import vubench
 from vubench._base.errors import InputError
 from vubench.harness.config.shipped import shipped_configs
-from vubench.oracles.counted import CountedOracle
 from vubench.solvers.common.bundle import Bundle
-from vubench.solvers.common.run import Run
 from vubench.solvers.vu.track import Tracker
 
 PAPER = yaml.safe_load(
@@ -89,14 +87,16 @@ def test_the_safeguards_keep_mu_from_growing_across_kinks():
     assert guarded.fun <= 1e-8
 
 
-def test_lemma_5_on_a_known_proximal_point():
+def test_lemma_5_on_a_known_proximal_point(
+    bench,
+):
     def oracle(x):
         return abs(x).sum() + x @ x / 2, np.sign(x) + x
 
     x, mu, sigma = np.array([3.0, 0.2, -2.0]), 2.0, 0.01
     exact = np.sign(x) * np.maximum(mu * abs(x) - 1, 0) / (mu + 1)
-    bundle = Bundle(Run(CountedOracle(oracle, x, 200), x, 1e-8))
-    point, _ = Tracker(bundle, None, keep_inactive=False).approximate(mu, sigma)
+    at = bench(oracle, x)
+    point, _ = at.follow(Tracker(Bundle(at.run), None, keep_inactive=False).approximate(mu, sigma))
     U = point.u_basis()
     assert point.epsilon <= sigma / mu * (point.s @ point.s)  # (14)
     assert mu * np.sum((point.p.x - exact) ** 2) <= point.epsilon + 1e-14  # (iii)

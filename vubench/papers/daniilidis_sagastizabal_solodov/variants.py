@@ -113,7 +113,7 @@ class Trajectory:
         instance = self.instance
         return {
             "status": status.value,
-            "calls": self.iteration.oracle.calls,
+            "calls": self.iteration.oracle.store.calls,
             "n": instance.p.size,
             "m1": instance.V.shape[1],
             "mu": instance.mu,

@@ -68,7 +68,7 @@ def run_method(
     return {
         "solver": bundle,
         "status": stop.status.value,
-        "calls": counted.calls,
+        "calls": counted.store.calls,
         "seconds": time.perf_counter() - start,
         "solved": stop.status is Status.CONVERGED,
         "n": center.size,

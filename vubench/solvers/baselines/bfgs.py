@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from vubench._base.types import Array
 from vubench.solvers.baselines.recent_cuts import RecentCuts
 from vubench.solvers.common.cuts import Cut
 from vubench.solvers.common.options import check_between
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import ITERATION, Endless, Run, Steps
 
 _MOST_TRIALS = 200
 _MOST_BISECTIONS = 50
@@ -27,27 +28,28 @@ class Options:
         check_between(self, "c2", self.c1, 1)
 
 
-def solve(run: Run, options: Options) -> None:
+def steps(run: Run, options: Options) -> Endless:
     recent = RecentCuts(run)
+    yield from recent.stop_if_optimal()
     point = recent.best
     # The inverse Hessian is B·Bᵀ, which rounding cannot make indefinite.
     B = np.eye(point.x.size) / math.sqrt(norm(point.g))
-    for _ in range(run.oracle.max_calls):
+    for k in count():
         u = -(point.g @ B)
-        found = _weak_wolfe(recent, point, B @ u, options)
-        if found is None and run.iterations == 0:  # a start on a kink: step off it
-            found = _OFF_KINK, recent.evaluate(point.x + _OFF_KINK * (B @ u))
+        found = yield from _weak_wolfe(recent, point, B @ u, options)
+        if found is None and k == 0:  # a start on a kink: step off it
+            found = _OFF_KINK, (yield from recent.evaluate(point.x + _OFF_KINK * (B @ u)))
         if found is None or found[1].f == math.inf:
-            recent.stall()
+            return (yield from recent.stall())
         t, trial = found
         B = _updated(B, t * u, (trial.g - point.g) @ B)
         point = trial
-        run.end_iteration()
+        yield ITERATION
 
 
 def _weak_wolfe(
     recent: RecentCuts, start: Cut, direction: Array, options: Options
-) -> tuple[float, Cut] | None:
+) -> Steps[tuple[float, Cut] | None]:
     """A step length and its point. Failing the curvature condition, any that decreased f."""
     slope = float(start.g @ direction)
     t, low, high, bisections = 1.0, 0.0, math.inf, 0
@@ -56,7 +58,7 @@ def _weak_wolfe(
         x = start.x + t * direction
         if bisections > _MOST_BISECTIONS or (high < math.inf and np.array_equal(x, start.x)):
             break
-        trial = recent.evaluate(x)
+        trial = yield from recent.evaluate(x)
         if trial.f > start.f + options.c1 * t * slope:
             high = t
         elif trial.g @ direction < options.c2 * slope:

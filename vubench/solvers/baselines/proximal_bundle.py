@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from vubench._base.linalg import norm
 from vubench.solvers.common.bundle import Bundle
 from vubench.solvers.common.options import check_max_cuts, check_optional
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import ITERATION, Endless, Run
 
 _SERIOUS = 0.01  # the share of the predicted decrease that moves the centre
 _GOOD = 0.5  # the share that also lengthens the step
@@ -23,13 +23,13 @@ class Options:
         check_max_cuts(self)
 
 
-def solve(run: Run, options: Options) -> None:
+def steps(run: Run, options: Options) -> Endless:
     bundle = Bundle(run, options.max_cuts)
     mu = options.mu or norm(bundle.center.g) or 1.0
     streak = 0  # serious (+) or null (−) steps in a row since μ last changed
-    for _ in range(run.oracle.max_calls):
-        step = bundle.propose(mu, bundle.stop_if_optimal)
-        trial = bundle.evaluate(step.y)
+    while True:
+        step = yield from bundle.propose(mu, bundle.stop_if_optimal)
+        trial = yield from bundle.evaluate(step.y)
         if trial is None:
             mu, streak = 10 * step.mu, 0
             continue
@@ -44,7 +44,7 @@ def solve(run: Run, options: Options) -> None:
         mu = factor * step.mu
         if factor != 1:
             streak = 1 if streak > 0 else -1
-        run.end_iteration()
+        yield ITERATION
 
 
 def _interpolated(gain: float) -> float:

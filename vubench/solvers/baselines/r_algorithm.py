@@ -10,7 +10,7 @@ from vubench._base.types import Array
 from vubench.solvers.baselines.recent_cuts import RecentCuts
 from vubench.solvers.common.cuts import Cut
 from vubench.solvers.common.options import check_between
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import ITERATION, Endless, Run, Steps
 
 _SHRINK = 0.95  # on the step length, after a descent of a single step
 _GROW = 1.1  # on the step length, after every third step of a descent
@@ -28,16 +28,17 @@ class Options:
         check_between(self, "step")
 
 
-def solve(run: Run, options: Options) -> None:
+def steps(run: Run, options: Options) -> Endless:
     recent = RecentCuts(run)
+    yield from recent.stop_if_optimal()
     point, h = recent.best, options.step
     B = np.eye(point.x.size)
     idle = 0  # iterations in a row that changed f by rounding only
-    for _ in range(run.oracle.max_calls):
+    while True:
         scaled = point.g @ B
         if not norm(scaled) > 0:
-            recent.stall()
-        trial, h = _descend(recent, point, -(B @ scaled) / norm(scaled), h)
+            yield from recent.stall()
+        trial, h = yield from _descend(recent, point, -(B @ scaled) / norm(scaled), h)
         r = (trial.g - point.g) @ B
         if norm(r) > 0:
             r /= norm(r)
@@ -46,26 +47,28 @@ def solve(run: Run, options: Options) -> None:
             B, h = B / size, h * size
         idle = idle + 1 if abs(trial.f - point.f) <= 8 * ROUNDING * abs(point.f) else 0
         if idle > 10 + 2 * point.x.size:
-            recent.stall()
+            yield from recent.stall()
         point = trial
-        run.end_iteration()
+        yield ITERATION
 
 
-def _descend(recent: RecentCuts, point: Cut, direction: Array, h: float) -> tuple[Cut, float]:
+def _descend(
+    recent: RecentCuts, point: Cut, direction: Array, h: float
+) -> Steps[tuple[Cut, float]]:
     """Walk in steps of length h until f stops falling. Returns the last point and the new h."""
-    for steps in range(1, _MOST_STEPS):
+    for k in range(1, _MOST_STEPS):
         x = point.x + h * direction
         if (abs(x - point.x) <= 4 * ROUNDING * abs(x)).all():
-            recent.stall()
-        trial = recent.evaluate(x)
+            yield from recent.stall()
+        trial = yield from recent.evaluate(x)
         if trial.f == math.inf:
             h /= 4
             continue
         point = trial
         if trial.g @ direction >= 0:
-            return point, h * _SHRINK if steps == 1 else h
-        if steps >= _LONG_DESCENT:
+            return point, h * _SHRINK if k == 1 else h
+        if k >= _LONG_DESCENT:
             h *= 2
-        elif steps % 3 == 0:
+        elif k % 3 == 0:
             h *= _GROW
-    recent.stall()
+    return (yield from recent.stall())

@@ -6,15 +6,15 @@ oracle's primal points approaches a solution of the relaxed problem.
 
 import math
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
 from vubench._base.linalg import norm
 from vubench._base.types import Array
 from vubench.solvers.baselines.recent_cuts import RecentCuts
-from vubench.solvers.common.constraints import project_trial
 from vubench.solvers.common.options import check_between
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import ITERATION, Endless, Run
 
 _MOST_FACTOR = 2.0
 # Steps are green if they improve f and still descend at their end, yellow if they only improve f,
@@ -38,15 +38,15 @@ class Options:
         check_between(self, "alpha", high=1.0)
 
 
-def solve(run: Run, options: Options) -> None:
+def steps(run: Run, options: Options) -> Endless:
     recent = RecentCuts(run)
+    yield from recent.stop_if_optimal()
     center = recent.best
     mean, primal = center.g, center.primal
+    run.report = lambda: {"primal": primal}
     factor, most_alpha, target = options.step_factor, options.alpha, math.inf
     last_color, streak, earlier = _GREEN, 0, center.f
-    for k in range(1, run.oracle.max_calls + 1):
-        if primal is not None:
-            run.extras["primal"] = primal
+    for k in count(1):
         gap = _TARGET_GAP * max(abs(center.f), _LEAST_SIZE)
         if center.f - target < gap / 2:
             target = center.f - gap
@@ -54,14 +54,14 @@ def solve(run: Run, options: Options) -> None:
         if norm(slope) <= _VANISHED * norm(center.g):  # slopes from far away cancel by accident
             slope = _unblocked(run, center.x, center.g)
         if not slope @ slope > 0:
-            recent.stall()
+            yield from recent.stall()
         x = center.x - factor * (center.f - target) / (slope @ slope) * slope
         if not np.isfinite(x).all():
-            recent.stall()
-        x = project_trial(x, center.x, run.box, run.constraints)
+            yield from recent.stall()
+        x = run.feasible.end_of_step(x, center.x)
         if np.array_equal(x, center.x):
-            recent.stall()
-        trial = recent.evaluate(x)
+            yield from recent.stall()
+        trial = yield from recent.evaluate(x)
         if trial.f == math.inf:
             factor /= 2
         else:
@@ -79,14 +79,13 @@ def solve(run: Run, options: Options) -> None:
             if earlier - center.f < _LEAST_PROGRESS * abs(center.f) and most_alpha > _LEAST_ALPHA:
                 most_alpha /= 2
             earlier = center.f
-        run.end_iteration()
+        yield ITERATION
 
 
 def _unblocked(run: Run, x: Array, g: Array) -> Array:
     """g without the entries along which descent would leave the bounds."""
-    if run.box is None:
-        return g
-    return np.where(np.where(g > 0, x <= run.box.lower, x >= run.box.upper), 0.0, g)
+    lower, upper = run.feasible.box
+    return np.where(np.where(g > 0, x <= lower, x >= upper), 0.0, g)
 
 
 def _weight(mean: Array, g: Array, most: float) -> float:

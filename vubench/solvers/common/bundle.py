@@ -1,7 +1,7 @@
 """The cutting-plane model of a convex function, and the proximal step on it."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,14 +11,12 @@ from vubench._base.types import Array
 from vubench.qp._backends import make_qp
 from vubench.solvers.common.cuts import (
     Cut,
-    ask,
     combined_primal,
     linearization_errors,
     safe_errors,
     slope_limit,
 )
-from vubench.solvers.common.optimality import OptimalityTest
-from vubench.solvers.common.run import Certificate, Run
+from vubench.solvers.common.run import Certificate, Claim, Done, Endless, Run, Steps
 
 # A trial value this many times 1 + |f| above the centre is treated as an overflow.
 _WILD_RISE = 1e8
@@ -48,20 +46,23 @@ def default_capacity(n: int) -> int:
 
 
 class Bundle:
-    """Cuts of a convex function, written about a centre. Building one evaluates the start."""
+    """Cuts of a convex function, written about a centre."""
 
     def __init__(self, run: Run, capacity: int | None = None) -> None:
         self.run = run
-        self.capacity = capacity or default_capacity(run.x0.size)
-        self.center = ask(run, run.x0)
+        self.capacity = capacity or default_capacity(run.store.n)
+        self.center = Cut.of(run.start, run.store.calls)
         self._steepest = norm(self.center.g)
-        self._test = OptimalityTest(run)
         self.weights = np.ones(1)  # the multipliers of the last step
         self._factor: Array | None = None
         self._rescues = 0
-        self._progress = (1, self.center.f)  # the calls and the best value before those rescues
+        self._progress = (
+            run.store.calls,
+            self.center.f,
+        )  # the calls and the best value before those rescues
         self.restart(self.center, [self.center])
         self.record(self.center, self.cuts, self.weights, self.center.g, 0.0)
+        run.report = self.report
 
     def restart(self, center: Cut, cuts: Sequence[Cut]) -> None:
         """Replace the centre and all the cuts."""
@@ -80,9 +81,9 @@ class Bundle:
         self._factor = factor
         self._qp.set_slopes(self._in_metric(np.array([cut.g for cut in self.cuts])))
 
-    def evaluate(self, y: Array) -> Cut | None:
-        """Call the oracle and add the cut. None means that the step must be shortened."""
-        cut = ask(self.run, y)
+    def evaluate(self, y: Array) -> Steps[Cut | None]:
+        """Ask for the answer at y and add the cut. None means that the step must be shortened."""
+        cut = Cut.of((yield y), self.run.store.calls)
         if cut.f > self.center.f + _WILD_RISE * (1 + abs(self.center.f)):
             return None
         self._steepest = max(self._steepest, norm(cut.g))
@@ -126,20 +127,22 @@ class Bundle:
         direction = scaled if self._factor is None else self._factor @ scaled
         return Step(self.center.x - direction / mu, mu, decrease, penalty, aggregate, epsilon)
 
-    def propose(self, mu: float, test: Callable[[Step], None], depth: float | None = None) -> Step:
+    def propose(
+        self, mu: float, test: Callable[[Step], Steps[None]], depth: float | None = None
+    ) -> Steps[Step]:
         """A step worth an oracle call, with μ changed if rounding would swallow it.
 
-        `test` sees every step first, and raises Stop if the centre is optimal.
+        `test` sees every step first, and raises Done if the centre is optimal.
         """
         self._make_room()
-        oracle = self.run.oracle
-        if not self._rescues or oracle.best_f < self._progress[1] - 100 * self.noise:
-            self._rescues, self._progress = 0, (oracle.calls, oracle.best_f)
-        if oracle.calls > self._progress[0] + 50 + 5 * oracle.n:
-            self.stall()
+        store = self.run.store
+        if not self._rescues or store.best.f < self._progress[1] - 100 * self.noise:
+            self._rescues, self._progress = 0, (store.calls, store.best.f)
+        if store.calls > self._progress[0] + 50 + 5 * store.n:
+            yield from self.stall()
         while self._rescues <= _MOST_RESCUES:
             step = self.solve(mu, depth)
-            test(step)
+            yield from test(step)
             if self.is_negligible(step):
                 mu, depth = mu / 10, None
             elif any(np.array_equal(step.y, cut.x) for cut in self.cuts[-2:]):
@@ -147,33 +150,34 @@ class Bundle:
             else:
                 return step
             self._rescues += 1
-        self.stall()
+        return (yield from self.stall())
 
     @property
     def noise(self) -> float:
         """The change of f at the centre that rounding and the oracle's errors can cause."""
         x, f, g = self.center.x, self.center.f, self.center.g
-        return 2 * ROUNDING * (abs(f) + float(np.abs(g) @ np.abs(x))) + 2 * self.run.noise
+        return 2 * ROUNDING * (abs(f) + float(np.abs(g) @ np.abs(x))) + 2 * self.run.store.noise
 
     def is_negligible(self, step: Step) -> bool:
         return step.decrease <= self.noise or np.array_equal(step.y, self.center.x)
 
-    def stop_if_optimal(self, step: Step) -> None:
+    def stop_if_optimal(self, step: Step) -> Steps[None]:
         small = max(_FINAL_DECREASE * self.run.tolerance(self.center.f), self.noise)
-        if step.decrease <= small and self.is_certified():
-            raise Stop(Status.CONVERGED)
+        if step.decrease <= small:
+            yield from self.claim()
 
-    def is_certified(self, stuck: bool = False) -> bool:
+    def claim(self, stuck: bool = False) -> Steps[None]:
+        """Raises Done if the certificate passes."""
         run, (x, f, aggregate, epsilon) = self.run, self.certificate
         promising = epsilon <= run.tolerance(f) and norm(aggregate) <= slope_limit(
             run, x, f, self._steepest
         )
-        return (promising or stuck) and self._test.passes(self.certificate, stuck=stuck)
+        if (promising or stuck) and (yield Claim(self.certificate, stuck=stuck)).passed:
+            raise Done
 
-    def stall(self) -> NoReturn:
-        if self.is_certified(stuck=True):
-            raise Stop(Status.CONVERGED)
-        fell = self.center.f < -_ENDLESS_FALL * (1 + abs(self.run.oracle.history[0]))
+    def stall(self) -> Endless:
+        yield from self.claim(stuck=True)
+        fell = self.center.f < -_ENDLESS_FALL * (1 + abs(self.run.store.history[0]))
         raise Stop(Status.UNBOUNDED if fell else Status.STALLED)
 
     def record(
@@ -182,11 +186,11 @@ class Bundle:
         """Make this combination of cuts the certificate, and the primal, of the result."""
         self.active, self.weights = list(cuts), weights
         self.certificate = Certificate(at.x, at.f, aggregate, epsilon)
-        self.run.certificate = Certificate(at.x, at.f, aggregate, epsilon + self.run.noise)
         for cut in cuts:
-            cut.last_used = self.run.oracle.calls
-        if at.primal is not None:
-            self.run.extras["primal"] = self._primal
+            cut.last_used = self.run.store.calls
+
+    def report(self) -> dict[str, Any]:
+        return {"certificate": self.certificate, "primal": self._primal()}
 
     def _primal(self) -> Array | None:
         return combined_primal((cut.primal for cut in self.active), self.weights)
@@ -213,8 +217,7 @@ class Bundle:
         errors, sizes = linearization_errors(cuts, at)
         if errors.min() < 0:
             scale = 1 + abs(at.f) + sizes + norm(at.x) * np.array([norm(cut.g) for cut in cuts])
-            slack = max(_CONVEXITY_SLACK, 100 * self.run.oracle.precision) * scale
-            if (errors < -slack - self.run.tolerance(at.f) - 2 * self.run.noise).any():
-                self.run.certificate = None
+            slack = max(_CONVEXITY_SLACK, 100 * self.run.store.precision) * scale
+            if (errors < -slack - self.run.tolerance(at.f) - 2 * self.run.store.noise).any():
                 raise Stop(Status.NONCONVEX)
         return safe_errors(errors, sizes)

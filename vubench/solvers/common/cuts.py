@@ -8,6 +8,7 @@ import numpy as np
 
 from vubench._base.linalg import ROUNDING, norm
 from vubench._base.types import Array
+from vubench.oracles.answers import Answer
 from vubench.solvers.common.run import Run
 
 _SLOPE_ALLOWANCE = 50.0  # in tolerances
@@ -23,11 +24,10 @@ class Cut:
     primal: Array | None = None
     last_used: int = 0  # the count of oracle calls when it last had a positive weight
 
-
-def ask(run: Run, x: Array) -> Cut:
-    """Call the oracle. The cut has f = inf outside the domain."""
-    f, g = run.oracle(x)
-    return Cut(x, f, g, run.oracle.primal, run.oracle.calls)
+    @classmethod
+    def of(cls, answer: Answer, calls: int = 0) -> "Cut":
+        """It has f = inf outside the domain."""
+        return cls(answer.x, answer.f, answer.g, answer.primal, calls)
 
 
 def linearization_errors(cuts: Sequence[Cut], at: Cut) -> tuple[Array, Array]:

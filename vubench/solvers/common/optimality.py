@@ -6,16 +6,15 @@ doubt the oracle is asked. docs/internals/optimality.md has the reasons.
 """
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
 from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array
-from vubench.solvers.common.constraints import project_trial
-from vubench.solvers.common.run import Certificate, Run
+from vubench.oracles.answers import Answer
+from vubench.solvers.common.feasible import Multipliers
+from vubench.solvers.common.run import Claim, Run, Steps, Verdict
 
 _ALLOWED = 10.0  # tolerances that ε and the estimate of G·(x − x*) may each amount to
 _SHARE = 0.02  # the most weight that may be moved between slopes to cancel G
@@ -28,74 +27,47 @@ _SLOPE_ROUNDINGS = 100.0  # the error of an entry of G, in rounding errors of th
 _PATIENCE = 5  # trial points within which a near miss must be halved
 _MOST_SPANNED = 50  # up to this n, the changes of slope must span every direction that G has
 _LARGE_TRIALS = 3  # above it, so many trial points stand in for the directions not explored
-
-
-class Multipliers(NamedTuple):
-    """Those that a certificate's aggregate includes: above 0 at an upper side, below at a lower."""
-
-    bounds: Array | None = None  # one a variable
-    rows: Array | None = None  # one a linear constraint
+_PASSED, _DOUBTED = Verdict(passed=True), Verdict(doubted=True)
 
 
 class OptimalityTest:
-    """One serves a whole run. A failure is no verdict: the method goes on, and asks again."""
+    """One serves a whole run. A claim that fails ends nothing: the method goes on."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
         self._failures, self._estimate = 0, math.inf
         self._next_call = 0  # the test waits for this many calls, since it costs time
-        self.doubted = False  # whether the last test found the aggregate too long
-        self.refuted = False  # whether the last test ended with a call that gave a clearly lower f
 
-    def passes(
-        self,
-        certificate: Certificate,
-        multipliers: Multipliers = Multipliers(),  # noqa: B008
-        *,
-        stuck: bool = False,
-        more: Callable[[], tuple[Array, Array]] | None = None,
-    ) -> bool:
-        """Whether the centre is optimal to within the tolerance. This may call the oracle.
+    def verdict(self, claim: Claim) -> Steps[Verdict]:
+        """Whether the centre is optimal to within the tolerance."""
+        run, store, (x, f, aggregate, epsilon) = self._run, self._run.store, claim.certificate
+        allowed, calls = _ALLOWED * run.tolerance(f), store.calls
+        blur = ROUNDING * float(np.abs(store.best.g) @ np.abs(store.best.x))
+        if store.best.f < f - allowed or blur > 3 * allowed:
+            return Verdict()
+        if not epsilon <= allowed or (calls < self._next_call and not claim.stuck):
+            return Verdict()
+        verdict = (yield from self._probe(claim)) if aggregate.any() else _PASSED
+        if not verdict.passed:
+            self._failures += 1
+            spent = store.calls - calls
+            self._next_call = store.calls + (self._failures * (spent + x.size // 10)) // 2
+        return verdict
 
-        A method that is `stuck` cannot improve its certificate, so more calls are spent on it.
-        `more` gives further ε-subgradients at the centre, in rows, and their ε.
-        """
-        run, n = self._run, certificate.center.size
-        self.doubted, self.refuted, calls = False, False, run.oracle.calls
-        allowed = _ALLOWED * run.tolerance(certificate.value)
-        blur = ROUNDING * float(np.abs(run.oracle.best_g) @ np.abs(run.oracle.best_x))
-        if run.oracle.best_f < certificate.value - allowed or blur > 3 * allowed:
-            return False
-        if not certificate.epsilon <= allowed or (calls < self._next_call and not stuck):
-            return False
-        if not certificate.aggregate.any() or self._holds(certificate, multipliers, stuck, more):
-            return True
-        self.doubted = True
-        self._failures += 1
-        spent = run.oracle.calls - calls
-        self._next_call = run.oracle.calls + (self._failures * (spent + n // 10)) // 2
-        return False
-
-    def _holds(
-        self,
-        certificate: Certificate,
-        multipliers: Multipliers,
-        stuck: bool,
-        more: Callable[[], tuple[Array, Array]] | None,
-    ) -> bool:
-        run, (x, f, G, _) = self._run, certificate
+    def _probe(self, claim: Claim) -> Steps[Verdict]:
+        run, ((x, f, G, _), multipliers, stuck, more) = self._run, claim
         tolerance, spanned = max(run.tolerance(f), 1e-100), x.size <= _MOST_SPANNED
         further = None if more is None else more()
         needed = 1  # trial points
         estimates: list[float] = []  # before each
         for tried in range(2 * x.size + 10 if spanned else _LARGE_TRIALS):
-            slopes, errors = run.oracle.recording.slopes_at(x, f)
+            slopes, errors = run.store.slopes_at(x, f)
             if further is not None:
                 slopes = np.vstack([slopes, further[0]])
                 errors = np.append(errors, np.abs(further[1]))
             metric = _Metric(run, G, multipliers, slopes, errors / (_ALLOWED * tolerance))
             if metric.cancels_to_rounding():
-                return True
+                return _PASSED
             estimate, step = metric.estimate()
             if estimate <= 1:
                 step = metric.steepest_step()
@@ -103,43 +75,47 @@ class OptimalityTest:
                 estimate, needed = 0.0, _LARGE_TRIALS
             estimate = max(estimate, metric.estimate_by_coordinates())
             if estimate <= 1 and tried >= needed:
-                return True
+                return _PASSED
             # A near miss is left to the method if that is mending it, or if trials are not.
             estimates.append(estimate)
             if 1 < estimate <= _NEAR_MISS and not stuck:
                 if not tried and estimate < self._estimate / 2:
                     self._estimate = estimate
-                    return False
+                    return _DOUBTED
                 if tried >= _PATIENCE and estimate > estimates[-_PATIENCE - 1] / 2:
-                    return False
+                    return _DOUBTED
             fall = -float(G @ step)
             if not 0 < fall < math.inf:
-                return False
+                return _DOUBTED
             # Far out along a direction in which f is constant, rounding would pass for a fall.
-            blur = run.oracle.precision * float((np.abs(slopes) @ np.abs(step)).max())
+            blur = run.store.precision * float((np.abs(slopes) @ np.abs(step)).max())
             step = step * (tolerance / max(fall / _TRIAL_FALL, blur))
-            self.refuted = self._falls_along(x, f, step, tolerance)
-            if self.refuted or (estimate <= 1 and tried + 1 >= needed):
-                return not self.refuted
-        return False
+            if lower := (yield from self._lower_along(x, f, step, tolerance)):
+                return Verdict(doubted=True, lower=lower)
+            if estimate <= 1 and tried + 1 >= needed:
+                return _PASSED
+        return _DOUBTED
 
-    def _falls_along(self, x: Array, f: float, step: Array, tolerance: float) -> bool:
+    def _lower_along(
+        self, x: Array, f: float, step: Array, tolerance: float
+    ) -> Steps[Answer | None]:
         """Where f rises wildly, shorter steps seek a slope from a moderate distance."""
         run, fall, wild = self._run, _TRIAL_FALL * tolerance, (1 + abs(f)) / 2
         length, too_short, too_long = 1.0, 0.0, 1.0
         for _ in range(_SHORTENINGS):
-            rise = run.oracle(project_trial(x + length * step, x, run.box, run.constraints))[0] - f
+            answer = yield run.feasible.end_of_step(x + length * step, x)
+            rise = answer.f - f
             if rise > wild:
                 too_long = length
             elif length == 1 or not -fall * _REFUTING <= rise < min(fall, wild / 100):
-                return rise < -fall * _REFUTING
+                return answer if rise < -fall * _REFUTING else None
             else:
                 too_short = length
             if too_short:
                 length = math.sqrt(too_short * too_long)
             else:  # as if f were quadratic
                 length *= max(math.sqrt(wild / rise) / 10, 1e-6)
-        return False
+        return None
 
 
 class _Metric:
@@ -155,17 +131,17 @@ class _Metric:
     ) -> None:
         """The errors are given as multiples of the one allowed."""
         self._G, self._errors = G, errors
-        accuracy = run.tol + run.noise / (1 + abs(run.oracle.best_f))
+        accuracy = run.tol + run.store.noise / (1 + abs(run.store.best.f))
         self._least_share = min(_SHARE, _SHARE_BY_COORDINATES * math.sqrt(accuracy + ROUNDING))
         self._held = np.zeros(G.size) if multipliers.bounds is None else multipliers.bounds
         self._normals = np.zeros((0, G.size))
         own = G - self._held  # the part of G that comes from f
         self._weights = 1 / np.sqrt(self._errors + _SHARE**-2)
         size = np.abs(slopes * self._weights[:, None]).max(axis=0) / _SHARE
-        if run.box is not None:
-            self._held = np.where(run.box.lower == run.box.upper, 1e9 * (size + abs(G)), self._held)
-        if run.constraints is not None and multipliers.rows is not None:
-            A, lower, upper = run.constraints
+        if run.feasible.bounded:
+            self._held = np.where(np.equal(*run.feasible.box), 1e9 * (size + abs(G)), self._held)
+        if run.feasible.constraints is not None and multipliers.rows is not None:
+            A, lower, upper = run.feasible.constraints
             own = own - multipliers.rows @ A
             (active,) = np.nonzero((multipliers.rows != 0) | (lower == upper))
             normals = A[active].toarray()
@@ -175,7 +151,7 @@ class _Metric:
             self._normals = normals * limits[:, None]
             size = size + np.abs(multipliers.rows) @ abs(A)
         self._changes = slopes - own
-        rounding = _SLOPE_ROUNDINGS * ROUNDING + (run.oracle.precision - ROUNDING)
+        rounding = _SLOPE_ROUNDINGS * ROUNDING + (run.store.precision - ROUNDING)
         size = size + np.abs(G)
         self._floor = np.where(size > 0, rounding * size, np.inf)  # no step where no slope is
 

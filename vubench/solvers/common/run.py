@@ -1,20 +1,32 @@
-"""One minimization as a method sees it."""
+"""One minimization as a method sees it, and what passes between the method and the driver.
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+A method is a generator. It never calls the oracle, and knows of no budget, clock or checkpoint.
 
-import numpy as np
+    answer = yield x        the oracle's answer at the vector x, which must not change afterwards
+    verdict = yield claim   whether the centre of a `Claim` is optimal
+    yield ITERATION         an iteration has ended
 
-from vubench._base.linalg import ROUNDING
+It ends by raising `Done`, or `Stop` if it has failed. The driver may leave it at any `yield`.
+"""
+
+from collections.abc import Callable, Generator, Iterable
+from dataclasses import dataclass
+from typing import Any, Final, NamedTuple, TypeAlias, TypeVar
+
 from vubench._base.types import Array
-from vubench.oracles.counted import CountedOracle
-from vubench.solvers.common.bounds import Box
-from vubench.solvers.common.constraints import Constraints
+from vubench.oracles.answers import Answer
+from vubench.oracles.store import Store
+from vubench.solvers.common.feasible import FeasibleSet, Multipliers
+
+T = TypeVar("T")
+Steps: TypeAlias = Generator[Any, Any, T]
+Endless: TypeAlias = Steps[Any]  # it ends only by an exception
+
+ITERATION: Final = "iteration"
 
 
 class Certificate(NamedTuple):
-    """The claim f(y) ≥ value + aggregate·(y − center) − epsilon for all feasible y."""
+    """f(y) ≥ value + aggregate·(y − center) − epsilon for all feasible y, if values are exact."""
 
     center: Array
     value: float
@@ -22,36 +34,46 @@ class Certificate(NamedTuple):
     epsilon: float
 
 
+class Claim(NamedTuple):
+    """That the certificate's centre is optimal."""
+
+    certificate: Certificate
+    multipliers: Multipliers = Multipliers()
+    stuck: bool = False  # the method cannot improve it, so more calls are spent on it
+    # Further ε-subgradients at the centre, in rows, and their ε.
+    more: Callable[[], tuple[Array, Array]] | None = None
+
+
+class Verdict(NamedTuple):
+    passed: bool = False
+    doubted: bool = False  # the aggregate is too long
+    lower: Answer | None = None  # with a value that refutes the claim
+
+
+class Done(Exception):
+    """The method has finished. That is a success only if its last claim passed.
+
+    A method that was told to use a test of its own, such as its paper's, needs no claim.
+    """
+
+    def __init__(self, message: str = "", *, own_test: bool = False) -> None:
+        self.message, self.own_test = message, own_test
+
+
 @dataclass
 class Run:
-    """A method reads the first six fields, writes the others, and ends by raising `Stop`."""
+    """A method reads this, and sets only `report`."""
 
-    oracle: CountedOracle
-    x0: Array
+    store: Store
+    start: Answer
     tol: float
-    box: Box | None = None
-    on_iteration: Callable[[], None] | None = None
-    constraints: Constraints | None = None
-    iterations: int = 0
-    certificate: Certificate | None = None
-    # Further fields of the result. A callable is evaluated once, when the run has ended.
-    extras: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def noise(self) -> float:
-        """The error of a value near the best point, beyond the rounding of double precision."""
-        oracle = self.oracle
-        if oracle.precision == ROUNDING:
-            return oracle.value_error
-        size = abs(oracle.best_f) + float(np.abs(oracle.best_g) @ np.abs(oracle.best_x))
-        return oracle.value_error + 2 * oracle.precision * size
+    feasible: FeasibleSet
+    known: Iterable[Answer] = ()  # finite answers from before the start, none of them lower
+    # The method's fields of the result, and its "certificate". The driver may call it whenever the
+    # method waits at a `yield` or has ended, so it must change nothing.
+    report: Callable[[], dict[str, Any]] = dict
+    remark: str = ""  # is added to the message, however the run ends
 
     def tolerance(self, f: float) -> float:
         """The absolute accuracy that `tol` asks for at the value f, or that the noise allows."""
-        return max(self.tol * (1 + abs(f)), self.noise / 5)
-
-    def end_iteration(self) -> None:
-        """Count one iteration and call the user's callback."""
-        self.iterations += 1
-        if self.on_iteration is not None:
-            self.on_iteration()
+        return max(self.tol * (1 + abs(f)), self.store.noise / 5)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from vubench._base.arguments import as_count
 from vubench.solvers.common.options import check_max_cuts, check_optional
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import Endless, Run
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
 from vubench.solvers.curvature_bundle.method import Method, Sizes
 
@@ -25,14 +25,10 @@ class Options:
             as_count("metric_memory", self.metric_memory)
 
 
-def solve(run: Run, options: Options) -> None:
-    n, small = run.x0.size, CONSTANTS.largest_dense_metric
+def steps(run: Run, options: Options) -> Endless:
+    n, small = run.store.n, CONSTANTS.largest_dense_metric
     cuts = min(max(100, 4 * n), max(4 * small * (small / n) ** 3, CONSTANTS.large_bundle))
     box_cuts = min(cuts, max(CONSTANTS.box_entries / n, CONSTANTS.large_bundle))
     memory = options.metric_memory or (0 if n <= small else CONSTANTS.metric_memory)
     sizes = Sizes(int(options.max_cuts or cuts), int(options.max_cuts or box_cuts), int(memory))
-    method = Method(run, options.first_step or 1.0, sizes)
-    try:
-        method.iterate()
-    finally:
-        method.report()
+    return Method(run, options.first_step or 1.0, sizes).steps()

@@ -7,9 +7,9 @@ from vubench._base.types import Array
 from vubench.qp.box import BoxQP
 from vubench.qp.compiled import ActiveSetQP, enlarged
 from vubench.solvers.common.cuts import combined_primal
+from vubench.solvers.common.feasible import HalfSpace
 from vubench.solvers.common.run import Certificate
 from vubench.solvers.curvature_bundle import kernels
-from vubench.solvers.curvature_bundle.feasible import HalfSpace
 from vubench.solvers.curvature_bundle.metric import DenseMetric, LimitedMetric
 from vubench.solvers.curvature_bundle.records import COMPARISON, CUT, Records
 from vubench.solvers.curvature_bundle.scaling import Scaling

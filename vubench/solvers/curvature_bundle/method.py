@@ -2,17 +2,15 @@
 
 import math
 from collections import deque
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vubench._base.linalg import ROUNDING
 from vubench._base.status import Status, Stop
-from vubench._base.types import Array
-from vubench.solvers.common.constraints import project_trial
+from vubench.oracles.answers import Answer
 from vubench.solvers.common.cuts import combined_primal
-from vubench.solvers.common.optimality import OptimalityTest
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import ITERATION, Claim, Done, Endless, Run, Steps, Verdict
 from vubench.solvers.curvature_bundle import kernels
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
@@ -33,74 +31,73 @@ class Sizes(NamedTuple):
 
 
 class Method:
-    """Building one evaluates the start."""
-
     def __init__(self, run: Run, first_step: float, sizes: Sizes) -> None:
-        f, g = run.oracle(run.x0)
+        x, f, g, primal = run.start[:4]
         self._run, self._sizes = run, sizes
-        self._bundle = bundle = WhitenedBundle(run.x0, f, sizes.cuts, sizes.metric_memory)
-        bundle.add_cut(run.x0, f, g, np.zeros(g.size), g, run.oracle.primal)
+        self._bundle = bundle = WhitenedBundle(x, f, sizes.cuts, sizes.metric_memory)
+        bundle.add_cut(x, f, g, np.zeros(g.size), g, primal)
         self._proximity = Proximity(g, first_step)
         self._learner = CurvatureLearner(bundle, self._proximity)
         self._subproblem = Subproblem(run, bundle, self._proximity)
-        self._test = OptimalityTest(run)
-        self._watch = StallWatch(run.x0)
-        self._last_fall = (run.oracle.calls, f)  # when f last fell by a tolerance, and to what
+        self._watch = StallWatch(x)
+        self._last_fall = (run.store.calls, f)  # when f last fell by a tolerance, and to what
         self._least_weight = math.inf  # μ + γ at such a fall; near a kink it ends far higher
         self._values = deque([f], maxlen=int(CONSTANTS.recent_calls))  # of the centre, a call each
         self._units = bundle.scaling  # of the last restart
-        self._next_rescaling = run.oracle.calls + CONSTANTS.rescaling_calls - 1
+        self._next_rescaling = run.store.calls + CONSTANTS.rescaling_calls - 1
         self._passed: tuple[float, bool] | None = None  # `_state()` when the test passed
+        self._report_then: dict[str, Any] = {}
+        run.report = self._report
 
-    def iterate(self) -> NoReturn:
-        run, bundle, proximity = self._run, self._bundle, self._proximity
+    def steps(self) -> Endless:
+        run, store, bundle, proximity = self._run, self._run.store, self._bundle, self._proximity
         while True:  # a pass spends a call, or restarts, which takes progress since the last one
             tolerance = run.tolerance(bundle.value)
             bundle.negligible = CONSTANTS.negligible * tolerance
             trial = self._next_trial(tolerance)
-            stuck = self._watch.is_stuck(bundle, proximity, trial, run.oracle.best_g)
+            stuck = self._watch.is_stuck(bundle, proximity, trial, store.best.g)
             if stuck or looks_optimal(proximity, trial, tolerance):
-                if self._passes(stuck):
+                verdict = yield from self._claim(stuck)
+                if verdict.passed:
                     trial = self._last_check()
-                elif stuck or self._test.refuted:
-                    self._restart(tolerance)
+                elif stuck or verdict.lower:
+                    self._restart(tolerance, verdict.lower)
                     continue
-                elif self._test.doubted and not proximity.plain:
+                elif verdict.doubted and not proximity.plain:
                     proximity.weight /= CONSTANTS.most_down
-            f, g = run.oracle(trial.point)
-            if f == math.inf:
+            answer = yield trial.point
+            if answer.f == math.inf:
                 proximity.shorten()
             else:
-                bundle.make_room()
-                self._absorb(trial, f, g)
+                self._absorb(trial, answer)
             self._guard_convergence(tolerance)
-            if not self._learner.is_curved and run.oracle.calls >= self._next_rescaling:
+            if not self._learner.is_curved and store.calls >= self._next_rescaling:
                 self._rescale()
-            run.end_iteration()
+            yield ITERATION
 
-    def report(self) -> None:
-        """Give the run its certificate and the other fields of the result."""
-        if self._passed != self._state():
-            self._describe()
-
-    def _describe(self) -> None:
+    def _report(self) -> dict[str, Any]:
+        if self._passed == self._state():
+            return self._report_then
         run, bundle, proximity = self._run, self._bundle, self._proximity
-        weights = bundle.qp.t
-        total = weights.dot(bundle.field("is_cut"))
+        total = bundle.qp.t.dot(bundle.field("is_cut"))
         if not 0 < total < math.inf:
-            return
-        weights /= total
-        certificate, multipliers = self._subproblem.certificate()
-        run.certificate = certificate._replace(epsilon=certificate.epsilon + run.noise)
-        size = kernels.size_of_terms(bundle.value, run.oracle.best_g, bundle.center)
-        noise = ROUNDING * size + run.noise
+            return {}
+        weights = bundle.qp.t / total
+        certificate, multipliers = self._subproblem.certificate(weights)
+        size = kernels.size_of_terms(bundle.value, run.store.best.g, bundle.center)
+        noise = ROUNDING * size + run.store.noise
         weight = min(proximity.total, CONSTANTS.weight_spread * self._least_weight)
-        V = estimate_v(bundle, weight, run.tolerance(bundle.value), noise)
-        run.extras.update(V=V, dim_v=V.shape[1], nonconvex=proximity.nonconvex)
-        if multipliers.rows is not None:
-            run.extras["multipliers"] = multipliers.rows
-        if run.oracle.primal is not None:
-            run.extras["primal"] = combined_primal(bundle.primals, weights)
+        V = estimate_v(bundle, weights, weight, run.tolerance(bundle.value), noise)
+        return {
+            "certificate": certificate,
+            "V": V,
+            "dim_v": V.shape[1],
+            "nonconvex": proximity.nonconvex,
+            "multipliers": multipliers.rows,
+            "primal": None
+            if run.start.primal is None
+            else combined_primal(bundle.primals, weights),
+        }
 
     def _next_trial(self, tolerance: float) -> Trial:
         """Where noise would drown the predicted decrease, the step is lengthened (Kiwiel 2006)."""
@@ -125,71 +122,71 @@ class Method:
         """A test that has passed stands while this stays the same."""
         return self._bundle.value, self._proximity.nonconvex
 
-    def _passes(self, stuck: bool) -> bool:
-        """The optimality test is not repeated while only checks of convexity have followed it."""
-        state = self._state()
-        if self._passed != state:
-            passes = self._test.passes(*self._subproblem.certificate(), stuck=stuck)
-            self._passed = state if passes else None
-            if passes:  # a check may push one of this certificate's cuts out of a full bundle
-                self._describe()
-        return self._passed == state
+    def _claim(self, stuck: bool) -> Steps[Verdict]:
+        """A claim is not repeated while only checks of convexity have followed it."""
+        if self._passed == self._state():
+            return Verdict(passed=True)
+        self._passed = None
+        verdict = yield Claim(*self._subproblem.certificate(self._bundle.qp.t), stuck)
+        if verdict.passed:  # a check may push one of this certificate's cuts out of a full bundle
+            self._report_then, self._passed = self._report(), self._state()
+        return verdict
 
     def _last_check(self) -> Trial:
         """End the run, or first return a point that may show that f is not convex."""
         check = convexity_check(self._bundle, self._proximity)
         if check is None:
-            raise Stop(Status.CONVERGED, _STATIONARY if self._proximity.nonconvex else "")
-        run = self._run
+            raise Done(_STATIONARY if self._proximity.nonconvex else "")
         return check._replace(
-            point=project_trial(check.point, self._bundle.center, run.box, run.constraints)
+            point=self._run.feasible.end_of_step(check.point, self._bundle.center)
         )
 
-    def _restart(self, tolerance: float) -> None:
-        """Go on in variables that are scaled by the slopes seen so far."""
+    def _restart(self, tolerance: float, lower: Answer | None) -> None:
+        """Go on in variables that are scaled by the slopes seen so far, from `lower` if given."""
         run, bundle = self._run, self._bundle
-        if not self._watch.allows_restart(run.oracle.best_f):
+        if not self._watch.allows_restart(run.store.best.f):
             raise Stop(Status.STALLED)
         dense = not bundle.metric_memory
-        scaling = whitening(*run.oracle.recording.slopes_at(bundle.center, bundle.value), dense)
+        scaling = whitening(*run.store.slopes_at(bundle.center, bundle.value), dense)
         self._units = scaling
         self._learner.restart(scaling)
         self._proximity.hold_plain(False)
-        if self._test.refuted:  # its trial point becomes the centre
-            y, f, g = run.oracle.recording.answers[-1]
-            bundle.make_room()
-            self._absorb(Trial(y, scaling.of_steps(y - bundle.center), bundle.value - f), f, g)
+        if lower is not None:
+            y, f = lower.x, lower.f
+            self._absorb(Trial(y, scaling.of_steps(y - bundle.center), bundle.value - f), lower)
             self._learner.restart()
         # A step along the best point's slope then predicts a thousandth of the fall so far.
-        white = scaling.of_slopes(run.oracle.best_g)
-        fall = CONSTANTS.restart_fall * (run.oracle.history[0] - bundle.value)
+        white = scaling.of_slopes(run.store.best.g)
+        fall = CONSTANTS.restart_fall * (run.store.history[0] - bundle.value)
         fall = max(fall, CONSTANTS.least_restart_fall * tolerance)
         self._proximity.restart(white.dot(white) / fall)
 
     def _rescale(self) -> None:
         """Where no curvature is being learnt, let the spread of the slopes shape the metric."""
-        oracle, bundle = self._run.oracle, self._bundle
+        store, bundle = self._run.store, self._bundle
         if self._proximity.plain or bundle.metric_memory:
             return
         wait = max(
             CONSTANTS.rescaling_calls,
-            oracle.n // CONSTANTS.rescaling_n,
-            CONSTANTS.rescaling_share * oracle.calls,
+            store.n // CONSTANTS.rescaling_n,
+            CONSTANTS.rescaling_share * store.calls,
         )
-        self._next_rescaling = oracle.calls + int(wait)
-        slopes, errors = oracle.recording.slopes_at(bundle.center, bundle.value)
+        self._next_rescaling = store.calls + int(wait)
+        slopes, errors = store.slopes_at(bundle.center, bundle.value)
         if len(errors) > 3 and (shape := shrunk_whitening(self._units.of_slopes(slopes), errors)):
             bundle.reset_metric(self._units.then(shape))
 
-    def _absorb(self, trial: Trial, f: float, g: Array) -> None:
-        """Take in the answer (f, g) at the trial point."""
+    def _absorb(self, trial: Trial, answer: Answer) -> None:
+        """Take in the answer at the trial point."""
         bundle, proximity, (y, step, predicted) = self._bundle, self._proximity, trial
-        bundle.noise, bundle.precision = self._run.noise, self._run.oracle.precision
+        f, g, store = answer.f, answer.g, self._run.store
+        bundle.make_room()
+        bundle.noise, bundle.precision = store.noise, store.precision
         concavity, linear = bundle.compare(y, f, g)
         proximity.note_concavity(concavity)
         white = bundle.metric.whiten(g)
         partners = self._learner.find_partners(step, white)
-        new = bundle.add_cut(y, f, g, step, white, self._run.oracle.primal)
+        new = bundle.add_cut(y, f, g, step, white, answer.primal)
         if predicted <= 0:  # a check of convexity, whose own cut needs none
             bundle.cuts["checked"][new] = True
         else:
@@ -209,7 +206,7 @@ class Method:
 
     def _guard_convergence(self, tolerance: float) -> None:
         """Heuristics may act only while they bring f down; otherwise the classical method runs."""
-        (since, value), calls = self._last_fall, self._run.oracle.calls
+        (since, value), calls = self._last_fall, self._run.store.calls
         if self._bundle.value < value - tolerance:
             self._last_fall = (calls, self._bundle.value)
             self._least_weight = min(self._least_weight, self._proximity.total)

@@ -10,12 +10,11 @@ from vubench._base.qr import dot
 from vubench._base.types import Array
 from vubench.qp import compiled
 from vubench.qp.box import BoxQP
-from vubench.solvers.common.optimality import Multipliers
+from vubench.solvers.common.feasible import Multipliers, Sides
 from vubench.solvers.common.run import Certificate, Run
 from vubench.solvers.curvature_bundle import kernels
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
-from vubench.solvers.curvature_bundle.feasible import FeasibleSet, Sides
 from vubench.solvers.curvature_bundle.proximity import Proximity
 from vubench.solvers.curvature_bundle.records import Records
 
@@ -31,12 +30,10 @@ class Subproblem:
 
     def __init__(self, run: Run, bundle: WhitenedBundle, proximity: Proximity) -> None:
         self._bundle, self._proximity = bundle, proximity
-        self._limits = None
-        if run.box is not None or run.constraints is not None:
-            self._limits = FeasibleSet(run.x0.size, run.box, run.constraints)
+        self._limits = None if run.feasible.is_everything else run.feasible
         self._most_rows = math.inf
-        if run.constraints is None and bundle.metric_memory:
-            self._most_rows = math.sqrt(CONSTANTS.heavy_work / run.x0.size)
+        if run.feasible.constraints is None and bundle.metric_memory:
+            self._most_rows = math.sqrt(CONSTANTS.heavy_work / run.store.n)
 
     def solve(self) -> Trial | None:
         """This also sets the multipliers and `proximity.curvature`. None asks for `BoxQP`."""
@@ -46,7 +43,7 @@ class Subproblem:
         trial = self._solve_with_rows(qp)
         if limits is not None:
             for _ in range(2 * limits.limits):  # every pass but the last adds a half-space
-                sides, weights = self._half_spaces()
+                sides, weights = self._half_spaces(qp.t)
                 new = np.setdiff1d(limits.broken_by(trial.point), sides, assume_unique=True)
                 if not new.size:
                     break
@@ -55,7 +52,7 @@ class Subproblem:
                 for side in new.tolist():
                     bundle.add_half_space(side, limits.half_space(side, bundle.center))
                 trial = self._solve_with_rows(qp)
-            sides, weights = self._half_spaces()
+            sides, weights = self._half_spaces(qp.t)
             if np.isfinite(trial.point).all():
                 point = limits.snapped(trial.point, bundle.center, sides[weights > 0])
                 trial = trial._replace(point=point)
@@ -63,26 +60,25 @@ class Subproblem:
         bundle.heavy = trial.point.size * qp.support_size**2 > CONSTANTS.heavy_work
         return trial
 
-    def certificate(self) -> tuple[Certificate, Multipliers]:
-        """That of the last solve."""
+    def certificate(self, weights: Array) -> tuple[Certificate, Multipliers]:
+        """That of these multipliers of the last solve."""
         bundle, limits, qp = self._bundle, self._limits, self._bundle.qp
-        found = bundle.certificate(qp.t)
+        found = bundle.certificate(weights)
         if limits is None:
             return found, Multipliers()
         if not isinstance(qp, BoxQP):
-            return found, limits.multipliers(*self._half_spaces())
+            return found, limits.multipliers(*self._half_spaces(weights))
         x, f, slope, epsilon = found
         bound = np.where(slope > 0, *limits.box)
         held = np.where(qp.step == np.where(slope > 0, qp.lower, qp.upper), -slope, 0.0)
         epsilon += float(held @ np.where(held != 0, bound - x, 0.0))
         return Certificate(x, f, slope + held, epsilon), Multipliers(held)
 
-    def _half_spaces(self) -> tuple[Sides, Array]:
+    def _half_spaces(self, t: Array) -> tuple[Sides, Array]:
         """Those in the QP, and their multipliers."""
-        qp = self._bundle.qp
-        cuts = self._bundle.cuts[: qp.size]
+        cuts = self._bundle.cuts[: t.size]
         rows = ~cuts["is_cut"]
-        return cuts["side"][rows], qp.t[rows]
+        return cuts["side"][rows], t[rows]
 
     def _solve_with_rows(self, qp: compiled.ActiveSetQP) -> Trial:
         bundle, proximity = self._bundle, self._proximity

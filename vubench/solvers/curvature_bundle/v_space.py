@@ -9,14 +9,14 @@ from vubench.solvers.curvature_bundle.constants import CONSTANTS
 
 
 def estimate_v(
-    bundle: WhitenedBundle, total_weight: float, tolerance: float, noise: float
+    bundle: WhitenedBundle, t: Array, total_weight: float, tolerance: float, noise: float
 ) -> Array:
     """An orthonormal basis, in columns, of the directions in which the slopes near the centre jump.
 
     On a piece of curvature γ, a cut with error e has a slope within √(2γe) of the piece's gradient
     at the centre. Each slope is measured in that unit, so that kinks stand out as singular values.
     """
-    t, errors = bundle.qp.t, bundle.field("error")
+    errors = bundle.field("error")
     accuracy = t.dot(errors) + noise + 1e-200  # never 0
     near = (t > 0) | (errors <= CONSTANTS.nearly_active * max(accuracy, tolerance))
     curvatures = np.maximum(bundle.field("curvature")[near], total_weight)

@@ -109,7 +109,7 @@ def prox(
         status=stop.status,
         message=message,
         nit=iteration.iterations,
-        nfev=counted.calls,
+        nfev=counted.store.calls,
         evaluations=method.evaluations,
         tilts=iteration.tilts,
     )
@@ -163,7 +163,7 @@ class ProximalMethod:
         oracle = self.iteration.oracle
         if hasattr(oracle.raw, "subgradient_error") and hasattr(oracle.raw, "evaluations"):
             return oracle.raw.evaluations - self._earlier_evaluations
-        return oracle.calls
+        return oracle.store.calls
 
     def _record(self, trial: Trial) -> float:
         """Remember the last and the best trial, and return the radius of this one."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vubench._base.types import Array
-from vubench.solvers.sums.answers import LARGEST_FACTORED, Answer
+from vubench.solvers.sums.groups import LARGEST_FACTORED, Grouped
 from vubench.solvers.sums.rows import Indices, Rows, as_matrix, as_rows, combine, times
 
 _SCALE_BAND = 10.0  # a column within this factor of the median says nothing about units
@@ -25,7 +25,7 @@ class Metric:
     dependent, the subproblem is posed in the variables u of d = Tu that whiten them, where M = I.
     """
 
-    def __init__(self, start: Answer) -> None:
+    def __init__(self, start: Grouped) -> None:
         self.n = n = start.x.size
         self._dense = n <= LARGEST_FACTORED
         self.mu = 1.0
@@ -102,7 +102,7 @@ class Metric:
         self.mu /= factor
         self.B, self._beta = self.B / factor, self._beta / factor
 
-    def learn(self, center: Answer, new: Answer, polyhedral: Indices, weights: Array) -> None:
+    def learn(self, center: Grouped, new: Grouped, polyhedral: Indices, weights: Array) -> None:
         """Take in the step between two answers.
 
         The terms `polyhedral` have repeated a slope, and `weights` are those of the centre's cuts.

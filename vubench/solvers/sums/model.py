@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from vubench._base.types import Array
-from vubench.solvers.sums.answers import Answer, laid_out
+from vubench.solvers.sums.groups import Grouped, laid_out
 from vubench.solvers.sums.rows import (
     Indices,
     as_matrix,
@@ -33,7 +33,7 @@ class Model:
     with few linear pieces stops growing once it has them all.
     """
 
-    def __init__(self, center: Answer, max_cuts: int | None) -> None:
+    def __init__(self, center: Grouped, max_cuts: int | None) -> None:
         self.center, self.max_cuts = center, max_cuts
         self.n, self.m = center.x.size, center.values.size
         self.slopes, self.primals = center.slopes, center.primals
@@ -44,7 +44,7 @@ class Model:
         self.idle = np.zeros(self.m)  # the answers since each cut was last used
         self.weights = np.ones(self.m)  # the multipliers of the last subproblem
 
-    def errors_at(self, answer: Answer) -> tuple[Array, Array]:
+    def errors_at(self, answer: Grouped) -> tuple[Array, Array]:
         """The `errors` and `sizes` that the cuts would have with this centre."""
         d, rise = answer.x - self.center.x, (answer.values - self.center.values)[self.owners]
         sizes = self.sizes + np.abs(rise) + magnitudes(self.slopes, d)
@@ -55,10 +55,10 @@ class Model:
         heights = times(self.slopes, point - self.center.x) - errors
         return -float(np.maximum.reduceat(heights, self.starts[:-1]).sum())
 
-    def move_to(self, center: Answer, errors: Array, sizes: Array) -> None:
+    def move_to(self, center: Grouped, errors: Array, sizes: Array) -> None:
         self.center, self.errors, self.sizes = center, errors, sizes
 
-    def add(self, answer: Answer) -> Indices:
+    def add(self, answer: Grouped) -> Indices:
         """Add an answer's cuts, and drop as many idle ones as must go.
 
         Returns the terms that have repeated a slope. The new cut replaces the old one, whose error
@@ -73,7 +73,7 @@ class Model:
         self._join(self._wanted(~repeated, answer), answer, weights)
         return known
 
-    def _wanted(self, candidates: NDArray[np.bool_], answer: Answer) -> Indices:
+    def _wanted(self, candidates: NDArray[np.bool_], answer: Grouped) -> Indices:
         """The cuts that stay beside the answer's: the active ones, then the latest to be used."""
         (cuts,) = candidates.nonzero()
         room = (_CUTS_PER_TERM - 1) * self.m + _CUTS_PER_VARIABLE * self.n + _MORE_CUTS
@@ -93,7 +93,7 @@ class Model:
         stored = (rows for rows in (self.slopes, self.primals) if rows is not None)
         return np.sum([np.diff(rows.indptr) for rows in stored], axis=0, dtype=np.int64)
 
-    def _is_too_full(self, answer: Answer) -> bool:
+    def _is_too_full(self, answer: Grouped) -> bool:
         """Whether the active cuts alone leave no room."""
         active = self.idle == 0
         if self.max_cuts is not None and np.bincount(self.owners, active).max() >= self.max_cuts:
@@ -122,7 +122,7 @@ class Model:
         self.owners, self.starts = np.arange(self.m), np.arange(self.m + 1)
         self.idle, self.weights = np.zeros(self.m), np.ones(self.m)
 
-    def _join(self, kept: Indices, answer: Answer, weights: Array) -> None:
+    def _join(self, kept: Indices, answer: Grouped, weights: Array) -> None:
         errors = sizes = np.zeros(self.m)
         if answer is not self.center:
             d, rise = answer.x - self.center.x, answer.values - self.center.values
@@ -168,5 +168,5 @@ class Model:
         return [None if old is None else new.reshape(old.shape) for old, new in parts]
 
 
-def _entries(cuts: Answer | Model) -> int:
+def _entries(cuts: Grouped | Model) -> int:
     return cuts.slopes.data.size + (0 if cuts.primals is None else cuts.primals.data.size)

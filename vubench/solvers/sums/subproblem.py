@@ -8,10 +8,10 @@ from scipy import sparse
 from vubench._base.types import Array
 from vubench.solvers.common.bounds import Box
 from vubench.solvers.common.constraints import Constraints, project_trial
-from vubench.solvers.common.optimality import Multipliers
+from vubench.solvers.common.feasible import Multipliers
 from vubench.solvers.sums import interior_point
-from vubench.solvers.sums.answers import LARGEST_FACTORED
 from vubench.solvers.sums.dual_ascent import DualAscent
+from vubench.solvers.sums.groups import LARGEST_FACTORED
 from vubench.solvers.sums.metric import Metric
 from vubench.solvers.sums.model import Model
 from vubench.solvers.sums.problem import Problem

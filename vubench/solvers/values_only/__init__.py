@@ -12,7 +12,7 @@ import numpy as np
 
 from vubench._base.linalg import ROUNDING, norm
 from vubench._base.status import Status, Stop
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import Done, Endless, Run, Steps
 from vubench.solvers.values_only.differences import Differences
 from vubench.solvers.values_only.frame import MOST_ROTATED, Frame, fit_frame
 from vubench.solvers.values_only.round import Round
@@ -41,52 +41,50 @@ _NOISY = (
 _NAME_THE_NOISE = " If you know the noise, giving it as value_error saves evaluations."
 
 
-def solve(run: Run, method: Callable[[Run], None]) -> None:
-    """Run `method` on differences of the values of `run.oracle`. It ends by raising `Stop`."""
-    values, oracle, n = Values(run), run.oracle, run.x0.size
+def steps(run: Run, method: Callable[[Run], Endless]) -> Endless:
+    """Run `method` on differences of values."""
+    values, store, n = Values(run), run.store, run.store.n
     rng = np.random.default_rng(0)
-    run.extras["jac"] = np.full(n, math.nan)
-    size = 1 + abs(values(run.x0))
+    size = 1 + abs(run.start.f)
     frame = Frame(np.zeros(n), np.ones(n), values.box)
     differences = Differences(values, frame, values.known_noise() / size, run.tol, rng)
-    following = Round(run, differences, run.x0, max(run.tol, _FIRST_TOL))
+    last = following = Round(run, differences, run.start.x, max(run.tol, _FIRST_TOL))
+    run.report = lambda: {"jac": last.best_slope()}
     noise, idle = 0.0, 0
     while True:  # every round spends evaluations, so the budget ends the loop
         last = following
-        try:
-            optimal = last.carry_out(method)
-        finally:
-            run.extras["jac"] = last.best_slope()
+        optimal = yield from last.carry_out(method)
         if last.frame.fitted and n <= MOST_ROTATED:
-            last.explore()
+            yield from last.explore()
 
-        frame, noise = _next_frame(run, values, last, noise, rng)
-        size = 1 + abs(oracle.best_f)
+        frame, noise = yield from _next_frame(run, values, last, noise, rng)
+        size = 1 + abs(store.best.f)
         tol = min(run.tol * size / frame.unit, _LOOSEST_TOL)
         differences = Differences(values, frame, noise / frame.unit, tol, rng)
         following = Round(run, differences, np.zeros(n), tol)
 
-        settled = last.frame.fitted and last.frame.base - oracle.best_f <= _SETTLED * last.accuracy
+        settled = last.frame.fitted and last.frame.base - store.best.f <= _SETTLED * last.accuracy
         steady = settled and last.frame.stretch(frame) <= _STEADY
         attainable = max(last.accuracy, following.accuracy) / size
         resolved = attainable <= _RESOLVED * run.tol
         if steady and resolved and optimal:
-            raise Stop(Status.CONVERGED, _CONVERGED)
+            raise Done(_CONVERGED, own_test=True)
         idle = idle + 1 if settled else 0
         if idle == _IDLE_ROUNDS or (steady and last.accuracy > _RESOLVED * run.tol * size):
-            noisy = _NOISY.format(noise, attainable) + _NAME_THE_NOISE * (not oracle.value_error)
+            noisy = _NOISY.format(noise, attainable) + _NAME_THE_NOISE * (not store.value_error)
             raise Stop(Status.STALLED, _STALLED if resolved else noisy)
 
 
 def _next_frame(
     run: Run, values: Values, last: Round, noise: float, rng: np.random.Generator
-) -> tuple[Frame, float]:
+) -> Steps[tuple[Frame, float]]:
     """A frame at the best point, and the noise in the values there."""
     noise = max(noise, values.known_noise())
     for _ in range(3):
         rise = _rise(run, noise)
-        frame = fit_frame(values, rise, last.slopes(rise))
-        measured = values.measure_noise(frame.lengths * rng.uniform(0.5, 1, frame.lengths.size))
+        frame = yield from fit_frame(values, rise, last.slopes(rise))
+        direction = frame.lengths * rng.uniform(0.5, 1, frame.lengths.size)
+        measured = yield from values.measure_noise(direction)
         from_x = ROUNDING * rise * norm(frame.center / frame.lengths)
         noise = max(measured, from_x, values.known_noise())
         if _rise(run, noise) <= 10 * rise:  # otherwise the frame was fitted to the noise
@@ -96,5 +94,5 @@ def _next_frame(
 
 def _rise(run: Run, noise: float) -> float:
     """The unit of a frame: far above the tolerance and the noise, but if possible below |f|."""
-    size, signal = 1 + abs(run.oracle.best_f), _LEAST_SIGNAL * noise
+    size, signal = 1 + abs(run.store.best.f), _LEAST_SIGNAL * noise
     return max(math.sqrt(run.tol) * size, min(signal, math.sqrt(signal * size)))

@@ -6,9 +6,9 @@ from collections import deque
 import numpy as np
 
 from vubench._base.linalg import ROUNDING, norm
-from vubench._base.status import Status, Stop
 from vubench._base.types import Array
 from vubench.solvers.common.cuts import Cut, linearization_errors
+from vubench.solvers.common.run import Steps
 from vubench.solvers.values_only.frame import Frame
 from vubench.solvers.values_only.values import Values
 
@@ -44,13 +44,7 @@ class Differences:
         n = frame.center.size
         self.cuts: deque[Cut] = deque(maxlen=min(4 * n + 20, 1 + _MOST_ENTRIES // n))
 
-    def __call__(self, y: Array) -> tuple[float, Array]:
-        answer = self.sample(y)
-        if answer is None:
-            raise Stop(Status.STALLED)  # the steps do not suit f, so another frame is needed
-        return answer
-
-    def sample(self, y: Array) -> tuple[float, Array] | None:
+    def sample(self, y: Array) -> Steps[tuple[float, Array] | None]:
         """The value at y and the slope of a cut, or None if every attempt fails its check."""
         lowest = min(self.cuts, key=lambda cut: cut.f, default=None)
         size = np.maximum(abs(y), 1)
@@ -60,33 +54,33 @@ class Differences:
         for leeway in _LEEWAYS:
             offset = _OFFSET * leeway * steps * self._rng.standard_normal(y.size)
             z = self._moved(y, offset)
-            f = self.value(z)
+            f = yield from self.value(z)
             if lowest is not None:  # one value may be all that is needed
                 if f - lowest.f > _WILD * (norm(lowest.g) * norm(z - lowest.x) + 1):
                     return math.inf, np.zeros(y.size)
                 if (known := self._known_slope(z, f, abs(f - lowest.f))) is not None:
-                    return self._answer(y, Cut(z, f, known), lowest)
+                    return (yield from self._answer(y, Cut(z, f, known), lowest))
             elif f == math.inf:
                 z = y  # the start lies on the edge of the domain
-                f = self.value(z)
+                f = yield from self.value(z)
             outwards = np.copysign(steps, offset)
-            cut = Cut(z, f, self._slope(z, f, outwards))
-            if not self._is_doubtful(cut) or self._predicts(cut, -outwards, leeway):
+            cut = Cut(z, f, (yield from self._slope(z, f, outwards)))
+            if not self._is_doubtful(cut) or (yield from self._predicts(cut, -outwards, leeway)):
                 self.cuts.append(cut)
-                return self._answer(y, cut, lowest)
+                return (yield from self._answer(y, cut, lowest))
         return None
 
-    def _answer(self, y: Array, cut: Cut, lowest: Cut | None) -> tuple[float, Array]:
+    def _answer(self, y: Array, cut: Cut, lowest: Cut | None) -> Steps[tuple[float, Array]]:
         """The cut's value at y, unless a gain would rest on that estimate: then φ is asked."""
         f = cut.f + float(cut.g @ (y - cut.x))
         if lowest is not None and 0 < lowest.f - f < 2 * norm(cut.g) * norm(y - cut.x):
-            f = self.value(y)
+            f = yield from self.value(y)
         return f, cut.g
 
-    def value(self, w: Array) -> float:
+    def value(self, w: Array) -> Steps[float]:
         """One evaluation of φ."""
         frame = self.frame
-        return (self._values(frame.point(w)) - frame.base) / frame.unit
+        return ((yield from self._values(frame.point(w))) - frame.base) / frame.unit
 
     def _moved(self, w: Array, step: Array) -> Array:
         """w + step, but an entry that would leave the bounds turns to the side with more room."""
@@ -102,13 +96,13 @@ class Differences:
         (exact,) = np.nonzero(abs(errors) <= np.minimum(_SAME * sizes, _NEGLIGIBLE * change))
         return self.cuts[exact[abs(errors[exact]).argmin()]].g if exact.size else None
 
-    def _slope(self, z: Array, f: float, steps: Array) -> Array:
+    def _slope(self, z: Array, f: float, steps: Array) -> Steps[Array]:
         slope, ahead, behind = np.zeros(z.size), self._moved(z, steps), self._moved(z, -steps)
         for j in np.flatnonzero(ahead != z):
             for end in (ahead[j], behind[j]):  # the first may lie outside the domain
                 w = z.copy()
                 w[j] = end
-                if (value := self.value(w)) < math.inf:
+                if (value := (yield from self.value(w))) < math.inf:
                     slope[j] = (value - f) / (end - z[j])
                     break
         return slope
@@ -121,11 +115,11 @@ class Differences:
         above = new.f + steps @ new.g - [cut.f for cut in self.cuts]
         return bool((above > _SAME * (abs(steps) @ abs(new.g))).any())
 
-    def _predicts(self, cut: Cut, steps: Array, leeway: float) -> bool:
+    def _predicts(self, cut: Cut, steps: Array, leeway: float) -> Steps[bool]:
         """Whether one more value, on the other side, is where the cut says."""
         w = self._moved(cut.x, steps * self._rng.uniform(0.5, 1, steps.size))
         terms = cut.g * (w - cut.x)
         noise = self._noise * (1 + abs(cut.f)) + ROUNDING * abs(cut.g) @ abs(cut.x)
         allowed = leeway * _MISMATCH * norm(terms) + 30 * math.sqrt(steps.size) * noise
-        error = abs(self.value(w) - cut.f - terms.sum())
+        error = abs((yield from self.value(w)) - cut.f - terms.sum())
         return error <= allowed or error == math.inf

@@ -8,6 +8,7 @@ import numpy as np
 from vubench._base.linalg import ROUNDING, norm
 from vubench._base.types import Array
 from vubench.solvers.common.bounds import Box
+from vubench.solvers.common.run import Steps
 from vubench.solvers.values_only.values import Values
 
 _MOST_PROBES = 14  # on one side of a point
@@ -52,62 +53,66 @@ class Frame(NamedTuple):
         return float(np.linalg.norm(axes, axis=0).max())
 
 
-def fit_frame(values: Values, rise: float, slopes: Array) -> Frame:
+def fit_frame(values: Values, rise: float, slopes: Array) -> Steps[Frame]:
     """A frame at the best point in which a unit step along any axis raises f by about `rise`.
 
     The axes are the principal directions of `slopes`, which are gradients of f near that point.
     So a narrow valley lies along an axis, and is searched for lower values on the way.
     """
-    lengths = _axis_lengths(values, rise, slopes)
-    x, (lower, upper) = values.oracle.best_x, values.box
+    lengths = yield from _axis_lengths(values, rise, slopes)
+    x, (lower, upper) = values.store.best.x, values.box
     free = np.flatnonzero(np.minimum(x - lower, upper - x) > _CLEARANCE * lengths)
     rotation = None
     if free.size > 1 and x.size <= MOST_ROTATED and len(slopes):
-        rotation = _rotation(values, rise, lengths, free, slopes)
-    x = values.oracle.best_x
+        rotation = yield from _rotation(values, rise, lengths, free, slopes)
+    x = values.store.best.x
     box = Box((lower - x) / lengths, (upper - x) / lengths)
     if rotation is not None:  # the bounds of the rotated variables remain as the edge of a domain
         box.lower[free], box.upper[free] = -math.inf, math.inf
-    return Frame(x, lengths, box, rotation, values.oracle.best_f, rise, fitted=True)
+    return Frame(x, lengths, box, rotation, values.store.best.f, rise, fitted=True)
 
 
-def _axis_lengths(values: Values, rise: float, slopes: Array) -> Array:
-    x, (lower, upper) = values.oracle.best_x, values.box
+def _axis_lengths(values: Values, rise: float, slopes: Array) -> Steps[Array]:
+    x, (lower, upper) = values.store.best.x, values.box
     lengths = np.maximum(abs(x), 1)
     guesses = np.minimum(rise / abs(slopes).max(axis=0, initial=0), lengths)
     for j in np.flatnonzero(lower < upper).tolist():
         axis = np.eye(1, x.size, j)[0]
-        found = _length(values, axis, rise, guesses[j], _LONGEST_AXIS * lengths[j])
+        found = yield from _length(values, axis, rise, guesses[j], _LONGEST_AXIS * lengths[j])
         lengths[j] = found if found < math.inf else min(lengths[j], upper[j] - lower[j])
     return lengths
 
 
-def _rotation(values: Values, rise: float, lengths: Array, free: Any, slopes: Array) -> Array:
+def _rotation(
+    values: Values, rise: float, lengths: Array, free: Any, slopes: Array
+) -> Steps[Array]:
     _, singular, axes = np.linalg.svd((slopes * lengths / rise)[:, free])
     typical = np.r_[singular, np.zeros(free.size - singular.size)] / math.sqrt(len(slopes))
     rotation = np.eye(lengths.size)
     # A step as long as x itself adds little to the rounding that f has already.
-    longest = max(_LONGEST_VALLEY, norm(values.oracle.best_x / lengths))
+    longest = max(_LONGEST_VALLEY, norm(values.store.best.x / lengths))
     for j, axis, slope in zip(free, axes, typical, strict=True):
         rotation[free, j] = axis
-        direction, x = lengths * rotation[:, j], values.oracle.best_x
+        direction, x = lengths * rotation[:, j], values.store.best.x
         room = max(values.room(x, direction), values.room(x, -direction), 1)
-        found = _length(values, direction, rise, 1 / max(slope, 0.01), longest)
+        found = yield from _length(values, direction, rise, 1 / max(slope, 0.01), longest)
         rotation[:, j] *= min(found if found < math.inf else room / 2, longest)
     return rotation
 
 
-def _length(values: Values, direction: Array, rise: float, guess: float, longest: float) -> float:
+def _length(
+    values: Values, direction: Array, rise: float, guess: float, longest: float
+) -> Steps[float]:
     """The shorter of the steps, forward and back from the best point, that raise f by `rise`."""
-    x, f = values.oracle.best_x, values.oracle.best_f
-    forward = _reach(values, x, f, direction, rise, guess, longest)
+    x, f = values.store.best.x, values.store.best.f
+    forward = yield from _reach(values, x, f, direction, rise, guess, longest)
     guess = forward if forward < math.inf else guess
-    return min(forward, _reach(values, x, f, -direction, rise, guess, longest))
+    return min(forward, (yield from _reach(values, x, f, -direction, rise, guess, longest)))
 
 
 def _reach(
     values: Values, x: Array, f: float, direction: Array, rise: float, step: float, longest: float
-) -> float:
+) -> Steps[float]:
     """A step over which f rises by about `rise`; inf if it rises less as far as one can go."""
     room = values.room(x, direction)
     short, long = 0.0, math.inf
@@ -115,7 +120,7 @@ def _reach(
         if short >= min(longest, room) or long <= 3 * short:
             break
         step = min(step, longest, room)
-        ratio = (values(x + step * direction) - f) / rise
+        ratio = ((yield from values(x + step * direction)) - f) / rise
         if 1 / _NEAR_ENOUGH <= ratio <= _NEAR_ENOUGH:
             return step
         if ratio < -_CLEAR_FALL * step:

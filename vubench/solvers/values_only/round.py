@@ -1,7 +1,6 @@
 """One run of a method on differences."""
 
 import math
-import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -10,9 +9,13 @@ from scipy.optimize import nnls
 from vubench._base.linalg import norm
 from vubench._base.status import Status, Stop
 from vubench._base.types import Array
-from vubench.oracles.counted import CountedOracle
+from vubench.oracles.counted import refuse_overflow
+from vubench.oracles.reading import outside, read
+from vubench.oracles.store import Store
 from vubench.solvers.common.cuts import Cut, linearization_errors
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.feasible import FeasibleSet
+from vubench.solvers.common.judge import judged
+from vubench.solvers.common.run import ITERATION, Endless, Run, Steps
 from vubench.solvers.values_only.differences import Differences
 
 # The cuts must show that no point within this radius is lower by more than so many tolerances.
@@ -31,61 +34,78 @@ _ENDS_OF_A_ROUND = (Status.CONVERGED, Status.STALLED, Status.NONCONVEX, Status.U
 
 
 class Round:
-    """The method sees φ in the variables of a frame, through an oracle of its own."""
+    """The method sees φ in the variables of a frame, and its answers have a store of their own."""
 
     def __init__(self, run: Run, differences: Differences, start: Array, tol: float) -> None:
         self.frame, self._differences, self._wanted = differences.frame, differences, tol
-        reachable = max(tol, differences.resolution)
-        self._evaluations = run.oracle
-        self.accuracy = reachable * self.frame.unit  # in f
-        self.oracle = CountedOracle(differences, start, sys.maxsize)  # `run` keeps the budget
-        self.oracle.value_error = _VALUE_ERROR * reachable
-        self.oracle.on_answer = self._watch
-        box = self.frame.box if np.isfinite(self.frame.box).any() else None
-        self._inner = Run(self.oracle, start, reachable, box, on_iteration=run.end_iteration)
+        self._evaluations, self._reachable = run.store, max(tol, differences.resolution)
+        self.accuracy = self._reachable * self.frame.unit  # in f
+        self._store = Store(start, _VALUE_ERROR * self._reachable)
         self._last_gain = 0, math.inf  # the calls and the value then
 
-    def carry_out(self, method: Callable[[Run], None]) -> bool:
+    def carry_out(self, method: Callable[[Run], Endless]) -> Steps[bool]:
         """Whether the best point looks optimal. What ends the whole minimization is raised."""
-        try:
-            method(self._inner)
-        except Stop as stop:
-            if stop.status not in _ENDS_OF_A_ROUND:
-                raise
-            converged = stop.status is Status.CONVERGED
+        stop = yield from self._follow(method)
+        if stop.status not in _ENDS_OF_A_ROUND:
+            raise stop
         # The method's own points were never evaluated, and its best may lie on bounds or kinks.
-        self._differences.value(self.oracle.best_x)
-        if self._lowest() - self.oracle.best_f > _ALLOWED * self._wanted / 2:
+        yield from self._differences.value(self._store.best.x)
+        if self._lowest() - self._store.best.f > _ALLOWED * self._wanted / 2:
             return False  # the method has been following errors of the differences
+        converged = stop.status is Status.CONVERGED
         return (converged and not self._is_nonconvex()) or self._is_certified()
+
+    def _follow(self, method: Callable[[Run], Endless]) -> Steps[Stop]:
+        """Answer the method by differences, until it ends or gains no more."""
+        w, steps = self._store.best.x, None
+        while True:
+            # If no sample passes its check, the steps do not suit f, and another frame is needed.
+            if refuse_overflow(w) or (pair := (yield from self._differences.sample(w))) is None:
+                return Stop(Status.STALLED)
+            answer = read(w, pair, w.shape) if np.isfinite(pair[1]).all() else outside(w)
+            if stop := self._store.add(answer):
+                return stop
+            if steps is None:
+                feasible = FeasibleSet(w.size, self.frame.box)
+                self._inner = Run(self._store, answer, self._reachable, feasible)
+            if self._is_idle():
+                return Stop(Status.STALLED)
+            try:
+                if steps is None:
+                    w = next(steps := judged(self._inner, method(self._inner)))
+                else:
+                    w = steps.send(answer)
+                while w is ITERATION:
+                    w = steps.send((yield w))
+            except StopIteration as end:
+                return end.value
 
     def _is_nonconvex(self) -> bool:
         """Whether a cut of this round lies clearly above f at the best point."""
         slopes, errors, distances = self._cuts()
-        margins = self._inner.tol * 3 + _CONCAVE * np.linalg.norm(slopes, axis=1) * distances
+        margins = self._reachable * 3 + _CONCAVE * np.linalg.norm(slopes, axis=1) * distances
         return bool((errors < -margins).any())
 
     def _lowest(self) -> float:
         """The least value of φ that has really been evaluated."""
-        return (self._evaluations.best_f - self.frame.base) / self.frame.unit
+        return (self._evaluations.best.f - self.frame.base) / self.frame.unit
 
-    def _watch(self) -> None:
-        """End a method that gains no more: it has either finished, or needs a new frame."""
-        calls, f, n = self.oracle.calls, self._lowest(), self.oracle.n
+    def _is_idle(self) -> bool:
+        """Whether the method gains no more: it has either finished, or needs a new frame."""
+        calls, f, n = self._store.calls, self._lowest(), self._store.n
         if f + self._inner.tolerance(f) < self._last_gain[1]:
             self._last_gain = calls, f
         idle = calls - self._last_gain[0]
         due = idle > n + 3 and idle % (1 + n // 10) == 0
-        if idle > 4 * n + 30 or (due and self._is_certified()):
-            raise Stop(Status.STALLED)
+        return idle > 4 * n + 30 or (due and self._is_certified())
 
     def _cuts(self) -> tuple[Array, Array, Array]:
         """The remembered cuts' slopes, errors at the best point, and distances from it."""
-        cuts, oracle = self._differences.cuts, self.oracle
+        cuts, best = self._differences.cuts, self._store.best
         if not cuts:
-            return np.zeros((0, oracle.n)), np.zeros(0), np.zeros(0)
-        errors, _ = linearization_errors(cuts, Cut(oracle.best_x, oracle.best_f, oracle.best_g))
-        distances = np.array([norm(cut.x - oracle.best_x) for cut in cuts])
+            return np.zeros((0, best.x.size)), np.zeros(0), np.zeros(0)
+        errors, _ = linearization_errors(cuts, Cut.of(best))
+        distances = np.array([norm(cut.x - best.x) for cut in cuts])
         return np.array([cut.g for cut in cuts]), errors, distances
 
     def _is_certified(self) -> bool:
@@ -93,9 +113,9 @@ class Round:
         slopes, errors, distances = self._cuts()
         if not (self.frame.fitted and errors.size):
             return False
-        locality = _NONCONVEX_LOCALITY if self._is_nonconvex() else self._inner.tol
+        locality = _NONCONVEX_LOCALITY if self._is_nonconvex() else self._reachable
         errors = abs(errors) + locality * distances**2
-        w, (lower, upper) = self.oracle.best_x, self.frame.box
+        w, (lower, upper) = self._store.best.x, self.frame.box
         gaps = np.r_[w - lower, upper - w]
         (near,) = np.nonzero(gaps < _RADIUS)
         if near.size * w.size > _MOST_ENTRIES:
@@ -111,22 +131,22 @@ class Round:
         total, epsilon, *slope = columns @ weights
         return bool(epsilon + norm(np.array(slope)) < _ALLOWED * self._wanted * total)
 
-    def explore(self) -> None:
+    def explore(self) -> Steps[None]:
         """Take gradients on the level set, in the directions where no cut explains its rise."""
         _, singular, axes = np.linalg.svd(self._shortened_slopes(1.0))
         for axis in axes[np.count_nonzero(singular > _UNEXPLORED) :][-_MOST_EXPLORED:]:
-            if (w := self._on_level_set(axis)) is not None:
-                self._differences.sample(w)
+            if (w := (yield from self._on_level_set(axis))) is not None:
+                yield from self._differences.sample(w)
 
-    def _on_level_set(self, axis: Array) -> Array | None:
+    def _on_level_set(self, axis: Array) -> Steps[Array | None]:
         """A point on this line through the best one where φ has risen by about 1, if any."""
 
-        def probe(step: float) -> tuple[Array, float]:
-            w = self.frame.box.clip(self.oracle.best_x + step * axis)
-            return w, self._differences.value(w) - self.oracle.best_f
+        def probe(step: float) -> Steps[tuple[Array, float]]:
+            w = self.frame.box.clip(self._store.best.x + step * axis)
+            return w, (yield from self._differences.value(w)) - self._store.best.f
 
         for step in _EXPLORING_STEPS:
-            w, rise = probe(step)
+            w, rise = yield from probe(step)
             if rise > _UNEXPLORED:
                 break
         else:
@@ -137,14 +157,14 @@ class Round:
                 return w
             near, far = (near, step) if rise > 1 else (step, far)
             step = (near + far) / 2
-            w, rise = probe(step)
+            w, rise = yield from probe(step)
         return None
 
     def best_slope(self) -> Array:
         """The gradient of f that was found beside the best point."""
-        if not self.oracle.calls:
-            return np.full(self.oracle.n, math.nan)
-        return self.frame.slopes_of_f(self.oracle.best_g)
+        if not self._store.calls:
+            return np.full(self._store.n, math.nan)
+        return self.frame.slopes_of_f(self._store.best.g)
 
     def slopes(self, rise: float) -> Array:
         """Gradients of f, shortened so that each reaches `rise` where its cut does."""

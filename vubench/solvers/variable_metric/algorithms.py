@@ -10,7 +10,6 @@ import numpy as np
 
 from vubench._base.errors import InputError
 from vubench._base.linalg import norm
-from vubench._base.status import Status, Stop
 from vubench._base.types import Array
 from vubench.solvers.common.bundle import Bundle, Step
 from vubench.solvers.common.cuts import Cut
@@ -22,7 +21,7 @@ from vubench.solvers.common.options import (
     check_max_cuts,
     check_optional,
 )
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import ITERATION, Done, Endless, Run, Steps
 
 _MOST_TRIALS = 12  # of one curved search
 _SAME_GRADIENT = 1e-8  # two gradients of the regularized model this close differ by rounding
@@ -72,12 +71,12 @@ class Options:
         check_max_cuts(self)
 
 
-def solve(run: Run, options: Options) -> None:
+def steps(run: Run, options: Options) -> Endless:
     method = _Method(run, options)
     iterate = method.algorithm_19 if options.algorithm == 19 else method.algorithm_5
-    for _ in range(run.oracle.max_calls):
-        iterate()
-        run.end_iteration()
+    while True:
+        yield from iterate()
+        yield ITERATION
 
 
 class _Method:
@@ -87,15 +86,15 @@ class _Method:
         mu = options.mu or initial_mu(bundle.center)
         self.metric = Metric(bundle, mu, str(options.update), options.beta)
         self.last_decrease = math.inf  # f(xₙ₋₁) − f(xₙ)
-        self.serious_steps = [(1, bundle.center.f, mu)]
-        run.extras["serious_steps"] = lambda: np.array(self.serious_steps)
+        self.serious_steps = [(run.store.calls, bundle.center.f, mu)]
+        run.report = lambda: bundle.report() | {"serious_steps": np.array(self.serious_steps)}
 
-    def algorithm_5(self) -> None:
+    def algorithm_5(self) -> Steps[None]:
         """One iteration. Algorithm 13 differs only in asking for an accurate proximal point."""
         bundle, options = self.bundle, self.options
-        step = self.candidate(self.metric.mu)  # Step 1
+        step = yield from self.candidate(self.metric.mu)  # Step 1
         self.metric.mu = step.mu
-        trial = bundle.evaluate(step.y)  # Step 3
+        trial = yield from bundle.evaluate(step.y)  # Step 3
         if trial is None:
             self.metric.mu *= 10
             return
@@ -107,23 +106,25 @@ class _Method:
             by_model = options.regularization == "model"
             self.descend(trial, *(self.model_pair(trial) if by_model else self.pair(trial)))
 
-    def algorithm_19(self) -> None:
+    def algorithm_19(self) -> Steps[None]:
         """One iteration."""
-        if found := self.curved_search():  # Step 1; it also makes the null step, Step 3
+        if found := (
+            yield from self.curved_search()
+        ):  # Step 1; it also makes the null step, Step 3
             self.metric.mu, trial = found  # Step 2 updates M/t
             self.descend(trial, *self.pair(trial))
 
-    def curved_search(self) -> tuple[float, Cut] | None:
+    def curved_search(self) -> Steps[tuple[float, Cut] | None]:
         """Algorithm 20. Returns mu/t and the new centre, or None after a null step."""
         bundle, options, x = self.bundle, self.options, self.bundle.center
         t, t_left, t_right = 1.0, 0.0, math.inf
         descent: tuple[float, Cut] | None = None
         for _ in range(_MOST_TRIALS):
-            step = self.candidate(self.metric.mu / t)  # Step 1
+            step = yield from self.candidate(self.metric.mu / t)  # Step 1
             if descent and norm(step.y - descent[1].x) <= 1e-3 * norm(step.y - x.x):
                 break  # t no longer moves the candidate
             t, delta = self.metric.mu / step.mu, _nominal_decrease(step)
-            trial = bundle.evaluate(step.y)
+            trial = yield from bundle.evaluate(step.y)
             if trial and trial.f <= x.f - options.m * delta:  # Step 2
                 descent, t_left = (step.mu, trial), t
                 if trial.g @ (trial.x - x.x) >= -options.m_wolfe * delta:  # Step 3, (29)
@@ -137,21 +138,21 @@ class _Method:
             self.metric.mu /= t
         return descent
 
-    def candidate(self, mu: float) -> Step:
+    def candidate(self, mu: float) -> Steps[Step]:
         """Problem (10), with safeguard (17) while the metric is singular."""
         depth = self.last_decrease / self.options.m
         guarded = self.options.algorithm == 5 and self.metric.singular and 0 < depth < math.inf
-        step = self.bundle.propose(mu, self.stop_if_optimal, depth if guarded else None)
+        step = yield from self.bundle.propose(mu, self.stop_if_optimal, depth if guarded else None)
         if not self.options.keep_inactive:
             self.bundle.keep(self.bundle.active)
         return step
 
-    def stop_if_optimal(self, step: Step) -> None:
+    def stop_if_optimal(self, step: Step) -> Steps[None]:
         tol, epsilon = self.options.absolute_tol, self.options.absolute_epsilon
         if tol is None:
-            self.bundle.stop_if_optimal(step)
+            yield from self.bundle.stop_if_optimal(step)
         elif norm(step.aggregate) ** 2 <= tol and step.epsilon <= (epsilon or tol):
-            raise Stop(Status.CONVERGED)
+            raise Done(own_test=True)
 
     def pair(self, trial: Cut) -> tuple[Array, Array]:
         """(u, v) of the objective regularization, (19)."""
@@ -177,7 +178,7 @@ class _Method:
             self.metric.update(u, v)
         self.last_decrease = self.bundle.center.f - trial.f
         self.bundle.move_to(trial)
-        self.serious_steps.append((self.bundle.run.oracle.calls, trial.f, self.metric.mu))
+        self.serious_steps.append((self.bundle.run.store.calls, trial.f, self.metric.mu))
 
 
 def _nominal_decrease(step: Step) -> float:

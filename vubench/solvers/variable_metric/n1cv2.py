@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 
 from vubench.solvers.common.options import check_max_cuts, check_optional
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import Endless, Run
 from vubench.solvers.variable_metric import algorithms
 
 
@@ -18,6 +18,6 @@ class Options:
         check_max_cuts(self)
 
 
-def solve(run: Run, options: Options) -> None:
+def steps(run: Run, options: Options) -> Endless:
     preset = algorithms.Options(algorithm=19, update="diagonal", **asdict(options))
-    algorithms.solve(run, preset)
+    return algorithms.steps(run, preset)

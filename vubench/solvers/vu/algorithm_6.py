@@ -6,7 +6,8 @@ docs/papers/mifflin-sagastizabal.md lists where the code departs from the paper.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from vubench.solvers.common.bundle import Bundle
 from vubench.solvers.common.cuts import Cut
 from vubench.solvers.common.metrics import diagonal_update, initial_mu
 from vubench.solvers.common.options import check_between, check_flags, check_optional
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import ITERATION, Endless, Run, Steps
 from vubench.solvers.vu.track import Tracker, TrackPoint
 
 _MOST_TRIALS = 30  # of the search along a U-step
@@ -51,15 +52,15 @@ class CommonOptions:
         )
 
 
-def algorithm_6(run: Run, options: CommonOptions, u_hessian: UHessian) -> None:
+def algorithm_6(run: Run, options: CommonOptions, u_hessian: UHessian) -> Endless:
     bundle = Bundle(run)
     tracker = Tracker(bundle, options.absolute_tol, options.keep_inactive)
     point, mu = tracker.latest, options.mu or initial_mu(bundle.center)
-    serious_steps = [(1, point.p.f, mu)]
-    _report(run, tracker, serious_steps)
-    tracker.stop_if_optimal(point, 0.0)
+    serious_steps = [(run.store.calls, point.p.f, mu)]
+    run.report = lambda: _report(tracker, serious_steps)
+    yield from tracker.stop_if_optimal(point, 0.0)
     reach = math.inf  # the longest U-step allowed
-    for k in range(1, run.oracle.max_calls + 1):
+    for k in count(1):
         U = point.u_basis()
         shift = min(1 / (max(k - 1, 1) if options.safeguards else k), norm(point.s))
         curvatures, axes = _definite(u_hessian(point, U, mu), shift)  # U-Hessian
@@ -68,15 +69,15 @@ def algorithm_6(run: Run, options: CommonOptions, u_hessian: UHessian) -> None:
         d = -U @ (axes @ (point.s @ U @ axes / curvatures))  # U-step
         if norm(d) > reach:
             d *= reach / norm(d)
-        x = _u_step(bundle, point, d, options.extrapolate)
+        x = yield from _u_step(bundle, point, d, options.extrapolate)
 
         sigma = 1 / (k**2 + 1)
         tracker.recenter(x, [*point.cuts, x])  # candidate primal-dual track data
         if options.detect_smooth and x.f - point.p.f <= -options.m / (2 * mu) * (x.g @ x.g):
             new = tracker.gamma_qp(x, 0.0, [x])
-            tracker.stop_if_optimal(new, mu / sigma)
+            yield from tracker.stop_if_optimal(new, mu / sigma)
         else:
-            new, mu = tracker.approximate(mu, sigma)
+            new, mu = yield from tracker.approximate(mu, sigma)
 
         if new.p.f - point.p.f <= -options.m / (2 * mu) * (new.s @ new.s):  # (18)
             reach *= _REACH_GROWTH
@@ -84,25 +85,23 @@ def algorithm_6(run: Run, options: CommonOptions, u_hessian: UHessian) -> None:
             if options.safeguards and x is not point.p:
                 reach = _REACH_CUT * norm(x.x - point.p.x)
             better = point if point.p.f <= new.p.f else new
-            x = _line_search(bundle, point.p, new.p) if options.line_search else better.p
+            x = better.p
+            if options.line_search:
+                x = yield from _line_search(bundle, point.p, new.p)
             tracker.recenter(x, [*better.cuts, new.p, x])
-            new, mu = tracker.approximate(mu, sigma)
+            new, mu = yield from tracker.approximate(mu, sigma)
 
-        serious_steps.append((run.oracle.calls, new.p.f, mu))
+        serious_steps.append((run.store.calls, new.p.f, mu))
         if k > _IDLE_STEPS and new.p.f >= serious_steps[-1 - _IDLE_STEPS][1]:  # against (20)
-            bundle.stall()
+            yield from bundle.stall()
         point, mu = new, _next_mu(mu, point, new, options)
-        run.end_iteration()
+        yield ITERATION
 
 
-def _report(run: Run, tracker: Tracker, serious_steps: list[tuple[int, float, float]]) -> None:
-    bases = cache(tracker.bases)
-    run.extras.update(
-        V=lambda: bases()[0],
-        U=lambda: bases()[1],
-        dim_v=lambda: bases()[0].shape[1],
-        serious_steps=lambda: np.array(serious_steps),
-    )
+def _report(tracker: Tracker, serious_steps: list[tuple[int, float, float]]) -> dict[str, Any]:
+    V, U = tracker.bases()
+    own = {"V": V, "U": U, "dim_v": V.shape[1], "serious_steps": np.array(serious_steps)}
+    return tracker.bundle.report() | own
 
 
 def _definite(H: Array, shift: float) -> tuple[Array, Array]:
@@ -113,13 +112,13 @@ def _definite(H: Array, shift: float) -> tuple[Array, Array]:
     return curvatures, axes
 
 
-def _u_step(bundle: Bundle, point: TrackPoint, d: Array, extrapolate: bool) -> Cut:
+def _u_step(bundle: Bundle, point: TrackPoint, d: Array, extrapolate: bool) -> Steps[Cut]:
     """The point p + d, or a better one on its half-line (Remark 7(iv))."""
     p, best = point.p, None
     for _ in range(_MOST_TRIALS):
         if np.array_equal(p.x + d, p.x):
             break
-        trial = bundle.evaluate(p.x + d)
+        trial = yield from bundle.evaluate(p.x + d)
         if best and not (trial and trial.f < best.f):
             break
         if trial is None:
@@ -132,7 +131,7 @@ def _u_step(bundle: Bundle, point: TrackPoint, d: Array, extrapolate: bool) -> C
     return best or p
 
 
-def _line_search(bundle: Bundle, left: Cut, right: Cut) -> Cut:
+def _line_search(bundle: Bundle, left: Cut, right: Cut) -> Steps[Cut]:
     """A low point of the segment, found where the tangents at the ends meet (Remark 7(vi))."""
     best = min(left, right, key=lambda cut: cut.f)
     for _ in range(_LINE_TRIALS):
@@ -141,7 +140,7 @@ def _line_search(bundle: Bundle, left: Cut, right: Cut) -> Cut:
         if not down < 0 < up:
             break
         t = (left.f - right.f + up) / (up - down)
-        trial = bundle.evaluate(left.x + min(max(t, 0.01), 0.99) * d)
+        trial = yield from bundle.evaluate(left.x + min(max(t, 0.01), 0.99) * d)
         if trial is None:
             break
         best = min(best, trial, key=lambda cut: cut.f)

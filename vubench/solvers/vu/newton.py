@@ -9,9 +9,8 @@ import numpy as np
 from vubench._base.errors import InputError
 from vubench._base.status import Status, Stop
 from vubench._base.types import Array
-from vubench.oracles.protocols import HessianOracle
 from vubench.solvers.common.cuts import Cut
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import Endless, Run
 from vubench.solvers.vu.algorithm_6 import CommonOptions, algorithm_6
 from vubench.solvers.vu.track import TrackPoint
 
@@ -28,22 +27,16 @@ class Options(CommonOptions):
             raise InputError(f"hessian must be a function x -> matrix, not {self.hessian!r}")
 
 
-def solve(run: Run, options: Options) -> None:
-    oracle = run.oracle.raw
-    hessian = options.hessian or (oracle.hessian if isinstance(oracle, HessianOracle) else None)
-    if not callable(hessian):
-        raise InputError(
-            "method 'vu' needs the Hessian of the active piece: give the oracle a method "
-            "hessian(x), or pass hessian=function (hess= in SciPy). Method 'vu-qn' needs none."
-        )
-    algorithm_6(run, options, _PieceHessians(run, hessian))
+def steps(run: Run, options: Options) -> Endless:
+    assert options.hessian is not None
+    return algorithm_6(run, options, _PieceHessians(options.hessian))
 
 
 class _PieceHessians:
     """H = Uᵀ(Σ ᾱᵢHⁱ)U. Only the Hessians of the cuts in use are fetched and kept."""
 
-    def __init__(self, run: Run, hessian: Callable[[Array], Any]) -> None:
-        self._oracle, self._hessian = run.oracle, hessian
+    def __init__(self, hessian: Callable[[Array], Any]) -> None:
+        self._hessian = hessian
         self._known: dict[Cut, Array] = {}
 
     def __call__(self, point: TrackPoint, U: Array, mu: float) -> Array:
@@ -61,8 +54,7 @@ class _PieceHessians:
         except (Stop, MemoryError):
             raise
         except Exception as error:
-            self._oracle.exception = error
-            raise _failure(f"raised {type(error).__name__}: {error}") from error
+            raise _failure(f"raised {type(error).__name__}: {error}", error) from error
         if H.shape != (x.size, x.size):
             raise _failure(f"has shape {H.shape}, not {(x.size, x.size)}")
         if not np.isfinite(H).all():
@@ -70,5 +62,5 @@ class _PieceHessians:
         return H / 2 + H.T / 2
 
 
-def _failure(what: str) -> Stop:
-    return Stop(Status.ORACLE_ERROR, f"The Hessian {what}.")
+def _failure(what: str, error: Exception | None = None) -> Stop:
+    return Stop(Status.ORACLE_ERROR, f"The Hessian {what}.", error)

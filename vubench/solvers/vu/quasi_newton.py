@@ -7,7 +7,7 @@ import numpy as np
 from vubench._base.linalg import norm
 from vubench._base.types import Array
 from vubench.solvers.common.metrics import bfgs_update, diagonal_update
-from vubench.solvers.common.run import Run
+from vubench.solvers.common.run import Endless, Run
 from vubench.solvers.vu.algorithm_6 import CommonOptions, algorithm_6
 from vubench.solvers.vu.track import TrackPoint
 
@@ -18,8 +18,8 @@ _LEAST_COSINE = 1e-6  # between a step and its change of gradient
 Options = CommonOptions
 
 
-def solve(run: Run, options: Options) -> None:
-    algorithm_6(run, options, _SecantHessian())
+def steps(run: Run, options: Options) -> Endless:
+    return algorithm_6(run, options, _SecantHessian())
 
 
 class _SecantHessian:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vubench._base.linalg import norm, v_basis
-from vubench._base.status import Status, Stop
 from vubench._base.types import Array
 from vubench.qp._backends import make_qp
 from vubench.solvers.common.bundle import Bundle, Step
 from vubench.solvers.common.cuts import Cut
+from vubench.solvers.common.run import Done, Steps
 
 # ε̂ must be this share of the tolerance. The last digits are cheap, and they settle V.
 _FINAL_ACCURACY = 1e-5
@@ -48,23 +48,22 @@ class Tracker:
         else:
             self.bundle.restart(center, list(dict.fromkeys(cuts)))
 
-    def approximate(self, mu: float, sigma: float) -> tuple[TrackPoint, float]:
+    def approximate(self, mu: float, sigma: float) -> Steps[tuple[TrackPoint, float]]:
         """A σ-approximation of the centre's proximal point, and the μ that it belongs to."""
         bundle = self.bundle
-        for _ in range(bundle.run.oracle.max_calls):
-            step = bundle.propose(mu, lambda step: self._test_center(step, sigma))  # χ-QP
-            mu, active = step.mu, bundle.active
-            p = bundle.evaluate(step.y)
+        while True:
+            step = yield from bundle.propose(mu, lambda step: self._test_center(step, sigma))
+            mu, active = step.mu, bundle.active  # of the χ-QP
+            p = yield from bundle.evaluate(step.y)
             if p is None:
                 mu *= 10
                 continue
             point = self.gamma_qp(p, p.f - (bundle.center.f - step.decrease), [*active, p])
             if not self._keep_inactive:
                 bundle.keep(point.cuts)
-            self.stop_if_optimal(point, mu / sigma)
+            yield from self.stop_if_optimal(point, mu / sigma)
             if point.epsilon <= max(sigma / mu * norm(point.s) ** 2, bundle.noise):  # (14)
                 return point, mu
-        raise Stop(Status.BUDGET)
 
     def gamma_qp(self, p: Cut, epsilon: float, cuts: list[Cut]) -> TrackPoint:
         """The shortest vector in the convex hull of the slopes."""
@@ -79,13 +78,12 @@ class Tracker:
         self.bundle.record(p, active, weights, s, float(weights @ self.bundle.errors(active, p)))
         return self.latest
 
-    def stop_if_optimal(self, point: TrackPoint, mu_over_sigma: float) -> None:
-        if self._absolute_tol is not None:
-            optimal = max(norm(point.s) ** 2, mu_over_sigma * point.epsilon) <= self._absolute_tol
-        else:
-            optimal = point.epsilon <= self._accuracy(point) and self.bundle.is_certified()
-        if optimal:
-            raise Stop(Status.CONVERGED)
+    def stop_if_optimal(self, point: TrackPoint, mu_over_sigma: float) -> Steps[None]:
+        if self._absolute_tol is None:
+            if point.epsilon <= self._accuracy(point):
+                yield from self.bundle.claim()
+        elif max(norm(point.s) ** 2, mu_over_sigma * point.epsilon) <= self._absolute_tol:
+            raise Done(own_test=True)
 
     def bases(self) -> tuple[Array, Array]:
         """Orthonormal bases of V and U at the latest point.
@@ -103,12 +101,12 @@ class Tracker:
     def _accuracy(self, point: TrackPoint) -> float:
         return max(_FINAL_ACCURACY * self.bundle.run.tolerance(point.p.f), 10 * self.bundle.noise)
 
-    def _test_center(self, step: Step, sigma: float) -> None:
+    def _test_center(self, step: Step, sigma: float) -> Steps[None]:
         """Where the step is lost in rounding, the centre itself stands for p̂."""
         bundle = self.bundle
         if bundle.is_negligible(step):
             point = self.gamma_qp(bundle.center, step.decrease, bundle.active)
-            self.stop_if_optimal(point, step.mu / sigma)
+            yield from self.stop_if_optimal(point, step.mu / sigma)
 
 
 def _complement(V: Array) -> Array:

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from vubench._base.linalg import norm
 from vubench._base.types import Array
-from vubench.oracles.sums import Terms
+from vubench.oracles.answers import Answer, Terms
 from vubench.solvers.sums.rows import Indices, Rows, as_rows, magnitudes
 
 LARGEST_FACTORED = 1000  # variables; beyond it, matrices of order n are avoided
@@ -17,12 +17,13 @@ _MOST_ENTRIES = 3_000_000
 _MOST_WORK = 200_000_000
 
 
-class Answer(NamedTuple):
+class Grouped(NamedTuple):
     """The oracle's answer at x, with a value, a slope and a primal for each group of terms."""
 
     x: Array
     f: float
     terms: Terms
+    answer: Answer
     values: Array
     slopes: Rows
     primals: Rows | None  # a row holds its group's stretch of all primals laid end to end
@@ -30,8 +31,10 @@ class Answer(NamedTuple):
     size: float  # likewise for the total
 
 
-def grouped(x: Array, f: float, terms: Terms, groups: int) -> Answer:
+def grouped(answer: Answer, groups: int) -> Grouped:
     """Add up neighbouring terms, so that there are this many."""
+    x, f, terms = answer.x, answer.f, answer.terms
+    assert terms is not None
     m, values, slopes = terms.values.size, terms.values, terms.slopes
     edges = np.arange(groups + 1) * m // groups
     sizes = np.abs(values)
@@ -45,7 +48,7 @@ def grouped(x: Array, f: float, terms: Terms, groups: int) -> Answer:
         indptr = np.searchsorted(filled, ends[edges])
         primals = Rows(indptr.astype(np.uint32), filled.astype(np.uint32), flat[filled])
     sizes += magnitudes(rows, x)
-    return Answer(x, f, terms, values, rows, primals, sizes, abs(f) + norm(sizes))
+    return Grouped(x, f, terms, answer, values, rows, primals, sizes, abs(f) + norm(sizes))
 
 
 def affordable_groups(terms: Terms, groups: int) -> int:

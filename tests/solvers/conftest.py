@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+from vubench.oracles.counted import evaluate
+from vubench.oracles.store import Store
+from vubench.solvers.common.feasible import FeasibleSet
+from vubench.solvers.common.run import Run, Verdict
+
+
+class Bench:
+    """A run whose start has been evaluated, on which parts of a method can be tried."""
+
+    def __init__(self, oracle, x0, jac=True):
+        self.oracle, self.jac, x0 = oracle, jac, np.array(x0, float)
+        self.store = Store(x0)
+        self.run = Run(self.store, self.answer(x0), 1e-8, FeasibleSet(x0.size))
+
+    def answer(self, x):
+        answer = evaluate(self.oracle, x, x.shape, self.jac)
+        self.store.add(answer)
+        return answer
+
+    def follow(self, steps):
+        """What the steps return, if no claim passes."""
+        reply = None
+        try:
+            while True:
+                request = steps.send(reply)
+                reply = self.answer(request) if isinstance(request, np.ndarray) else Verdict()
+        except StopIteration as end:
+            return end.value
+
+
+@pytest.fixture
+def bench():
+    return Bench

@@ -1,0 +1,15 @@
+"""The moment at which a long computation must give up. The driver sets it for each step."""
+
+import math
+import time
+from contextvars import ContextVar
+
+from vubench._base.status import Status, Stop
+
+DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)  # by time.monotonic
+
+
+def check_clock() -> None:
+    """Ends the run if the deadline has passed. It never changes what a computation returns."""
+    if (deadline := DEADLINE.get()) < math.inf and time.monotonic() >= deadline:
+        raise Stop(Status.TIME_LIMIT)

@@ -1,0 +1,202 @@
+"""The loop around every method: the budget, the clock, the target, the checkpoint, the callback."""
+
+import math
+import time
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from vubench._base.deadline import DEADLINE
+from vubench._base.status import Status, Stop
+from vubench._base.types import Array
+from vubench.oracles.answers import Answer
+from vubench.oracles.checkpoint import Checkpoint
+from vubench.oracles.counted import refuse_overflow
+from vubench.oracles.store import Store
+from vubench.solvers.call import Call
+from vubench.solvers.common.run import ITERATION, Run, Steps
+from vubench.solvers.course import course
+from vubench.solvers.diagnosis import explained, probes
+from vubench.solvers.display import Display
+from vubench.solvers.results import progress, result_so_far
+
+# Seconds that a step may take even after the time limit, so that the last answer is put to use.
+_GRACE = 0.2
+_LIMITS = (Status.BUDGET, Status.TARGET, Status.CALLBACK)  # the user's, which may end a replay
+
+
+def quiet_arithmetic() -> np.errstate:
+    """Drive within this. Methods test for overflow themselves, and oracles do overflow."""
+    return np.errstate(over="ignore", invalid="ignore", divide="ignore")
+
+
+class Driver:
+    """After an exception from one of its methods, only `interrupt` and `result` may be called."""
+
+    def __init__(self, call: Call, started: float, checkpoint: Checkpoint | None) -> None:
+        """The time limit counts from `started`, by `time.monotonic`."""
+        self._call, self._checkpoint = call, checkpoint
+        self._deadline = started + call.time_limit
+        self._callback = call.callback
+        self._display = Display() if call.disp else None
+        # The clock counts only after one new answer, so that each attempt at a run gets further.
+        self.timed = False
+        self.replayed = 0  # the answers that came from the checkpoint
+        self._reset()
+
+    def _reset(self) -> None:
+        self.store = Store(self._call.start, self._call.value_error)
+        self.known = 0  # the answers from before the method's start, if it started anew
+        self.stop: Stop | None = None
+        self.point: Array | None = self._call.start  # whose answer the method awaits
+        self._run: Run | None = None
+        self._steps: Steps[Stop] | None = None
+        self._iterations = 0
+        self._ending: Stop | None = None  # the method's, while its cause is sought
+
+    def ask(self) -> Array | None:
+        """The vector at which to evaluate f, or None if the run has ended."""
+        if self.stop is None and self.timed and time.monotonic() >= self._deadline:
+            self.end(Stop(Status.TIME_LIMIT))
+        return self.point if self.stop is None else None
+
+    def awaits(self, x: Array) -> bool:
+        return self.point is not None and np.array_equal(x, self.point)
+
+    def tell(self, answer: Answer) -> None:
+        """Take in the answer at `point`, which has passed `store.check`, and find the next."""
+        self.save(answer)
+        self.timed = self._deadline < math.inf
+        self._take(answer)
+
+    def save(self, answer: Answer) -> None:
+        if self._checkpoint is not None and (answer.f < math.inf or self.store.kept):
+            self._checkpoint.save(answer, anew=0 < self.known == self.store.calls)
+
+    def resume(self, saved: Iterable[Answer], known: int, *, silent: bool = False) -> None:
+        """Take in the answers of an earlier attempt, which started anew after `known` of them.
+
+        If the method no longer asks for their points, it starts anew after them all. `saved` may
+        be iterated several times. If `silent`, the user has seen them all before.
+        """
+        shown = self._callback, self._display
+        if silent:
+            self._callback = self._display = None
+        if known:
+            self._start_anew(saved, known, not silent)
+        for answer in islice(saved, known, None):
+            if self.stop is not None and self.stop.status in _LIMITS:
+                break
+            if self.stop is not None or not self.awaits(answer.x):
+                self._start_anew(saved, None, not silent)
+                break
+            self.replayed += not silent
+            self._take(answer)
+        self._callback, self._display = shown
+
+    def end(self, stop: Stop) -> None:
+        self.stop = self._ending or stop
+
+    def interrupt(self, message: str = "", *, lean: bool = False) -> None:
+        """The method has no report halfway through a step, and none is made if `lean`."""
+        if (lean or self.point is None) and self._run is not None:
+            self._run.report = dict
+        self.stop = Stop(Status.INTERRUPTED, message)
+
+    def result(self) -> OptimizeResult:
+        call, run, stop = self._call, self._run, self.stop or Stop(Status.RUNNING)
+        result = result_so_far(self.store, run, self._iterations, stop, call.shape)
+        result["method"] = call.method.name
+        if run is not None:
+            nonconvex = result.get("nonconvex", False)
+            result["message"] = explained(run, stop, call.jac is not False, nonconvex) + run.remark
+        if self.replayed:
+            result["message"] += (
+                f" The checkpoint gave the answers to {self.replayed} of the calls."
+            )
+        if self.known:
+            result["message"] += (
+                f" The first {self.known} lie on another path than the method now takes, so it "
+                "started anew from the best of them."
+            )
+        return result
+
+    def finish(self) -> OptimizeResult:
+        """The result of a run that has ended, with the checkpoint safe on the disk."""
+        if self._checkpoint is not None:
+            self._checkpoint.sync()
+        result = self.result()
+        if self._display is not None:
+            self._display.finish(result)
+        return result
+
+    def _start_anew(self, saved: Iterable[Answer], count: int | None, counted: bool) -> None:
+        """Keep the first `count` answers as knowledge of f, and go on from the best of them."""
+        self._reset()
+        for answer in islice(saved, count):
+            self.known += 1
+            self.replayed = self.known if counted else self.replayed
+            if self._add(answer) or self.known == self._call.max_calls:
+                break
+        if self.stop is None:
+            best, earlier = self.store.best, islice(saved, self.known)
+            others = (a for a in earlier if a.f < math.inf and not np.array_equal(a.x, best.x))
+            self._start(best, others)
+
+    def _take(self, answer: Answer) -> None:
+        if self._add(answer):
+            return
+        if self._steps is None:
+            self._start(answer, ())
+        else:
+            self._advance(self._steps, answer)
+
+    def _add(self, answer: Answer) -> bool:
+        """Returns whether the answer ends the run."""
+        stop = self.store.add(answer)
+        if self._display is not None:
+            self._display.update(self.store, self.replayed)
+        if stop is None and answer.f <= self._call.target:
+            stop = Stop(Status.TARGET)
+        if stop is not None:
+            self.end(stop)
+        return stop is not None
+
+    def _start(self, start: Answer, known: Iterable[Answer]) -> None:
+        self._run = Run(self.store, start, self._call.tol, self._call.feasible, known)
+        self._steps = course(self._run, self._call)
+        self._advance(self._steps, None)
+
+    def _advance(self, steps: Steps[Stop], answer: Answer | None) -> None:
+        """Let the method run up to its next point."""
+        self.point = None
+        limit = self.timed and DEADLINE.set(max(self._deadline, time.monotonic() + _GRACE))
+        try:
+            request = steps.send(answer)
+            while request is ITERATION:
+                self._iterations += 1
+                if self._callback is not None:
+                    self._callback(progress(self.store, self._iterations, self._call.shape))
+                request = next(steps)
+        except StopIteration as end:
+            return self._conclude(end.value)
+        except Stop as stop:
+            return self.end(stop)
+        finally:
+            if limit:
+                DEADLINE.reset(limit)
+        if self.store.calls >= self._call.max_calls:
+            self.end(Stop(Status.BUDGET))
+        elif overflow := refuse_overflow(request):
+            self.end(overflow)
+        self.point = request
+
+    def _conclude(self, stop: Stop) -> None:
+        """The method has ended. One cut above f is too little for a diagnosis, so probes follow."""
+        if stop.status is Status.NONCONVEX and self._ending is None and self._run is not None:
+            self._ending, self._steps = stop, probes(self._run, stop)
+            self._advance(self._steps, None)
+        else:
+            self.end(stop)

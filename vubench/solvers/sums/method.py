@@ -1,0 +1,250 @@
+"""The iteration of the method for sums."""
+
+import math
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from vubench._base.linalg import ROUNDING, norm
+from vubench._base.status import Status, Stop
+from vubench._base.types import Array
+from vubench.oracles.answers import Answer
+from vubench.solvers.common.run import ITERATION, Certificate, Claim, Done, Endless, Run, Steps
+from vubench.solvers.sums.groups import Grouped, affordable_groups, grouped
+from vubench.solvers.sums.metric import Metric
+from vubench.solvers.sums.model import Model
+from vubench.solvers.sums.subproblem import Step, Subproblem
+
+_FIRST_FALL = 0.3  # the share of |f| by which the first step predicts that f falls
+_LONGEST_FIRST_STEP = 1e3  # times 1 + ‖x‖
+_SERIOUS = 0.05  # the share of the predicted fall that moves the centre
+_MOST_CHANGE = 10.0  # of μ in one step
+_SERIOUS_STREAK = 4  # so many serious steps in a row with one μ halve it
+_FAR_CUT = 10.0  # a null step whose cut has this many predictions of error doubles μ
+_SLACK = 0.2  # if the proximal term is a smaller share of the prediction, a null step raises μ
+_IDLE_MU = 1e-4  # and below this share, μ holds nothing back, so it is not lowered
+_SLACK_CHANGE = 1.4
+_WILD = 1e6  # a rise of f by this many times |f| + the prediction counts as an overflow
+_FINAL_FALL = 0.3  # of the tolerance: a smaller prediction calls for the optimality test
+_CONVEXITY_SLACK = 1e-9  # the share of the numbers involved by which a cut may lie above its term
+_PROBE = 0.01  # of the way back to the start
+# A sum of so few terms must show within so many steps that two of them are nonlinear.
+_FEW_TERMS, _TRIAL_STEPS = 3, 6
+_MOST_INFINITE = 20  # answers
+_MOST_RETRIES = 30  # subproblems in a row that give no step worth a call
+_MOST_IDLE_CALLS = 100  # and ten for each variable, in which f falls by no more than rounding
+
+
+class Unsuited(Exception):
+    """The terms are of no help, so one model of the total is to take over."""
+
+
+class Method:
+    def __init__(self, run: Run, options: Any) -> None:
+        """The options are those of the default method."""
+        self.run, self.store, self.max_cuts = run, run.store, options.max_cuts
+        start, feasible = _in_groups(run.start), run.feasible
+        self.model, self.metric = Model(start, self.max_cuts), Metric(start)
+        self.subproblem = Subproblem(
+            start.x.size, feasible.box if feasible.bounded else None, feasible.constraints
+        )
+        self.expected = 1.0  # the fall that the last step predicted
+        self._reset_mu(options.first_step)
+        self.streak = 0  # serious steps since μ changed
+        self.attenuated = False  # whether noise has lowered μ since the last serious step
+        self.progress = (self.store.calls, start.f)
+        self.certificate: Certificate | None = None
+        run.report = self._report
+
+    def _report(self) -> dict[str, Any]:
+        constrained = self.run.feasible.constraints is not None
+        return {
+            "certificate": self.certificate,
+            "nonconvex": False,
+            "primal": self.model.primal(),
+            "multipliers": self.subproblem.multipliers(tidy=True).rows if constrained else None,
+        }
+
+    def _reset_mu(self, first_step: float | None = None) -> None:
+        """Choose μ from the centre's subgradient alone, for a step of this length if given."""
+        x, f, g = self.model.center.answer[:3]
+        self.expected = _FIRST_FALL * (abs(f) if abs(f) > self.run.tolerance(f) else 1.0)
+        d = self.metric.descent(g)
+        if d.any():
+            longest = _LONGEST_FIRST_STEP * (1 + norm(x))
+            length = first_step or min(norm(d) * self.expected / -float(g @ d), longest)
+            self.metric.mu = norm(d) / length
+            self.expected = -float(g @ d) / self.metric.mu
+
+    def steps(self) -> Endless:
+        store = self.store
+        for iteration in count():  # each spends a call
+            self._require_two_nonlinear_terms(iteration)
+            step = yield from self._propose()
+            center, answer = self.model.center, (yield step.point)
+            if answer.f > center.f + _WILD * (abs(center.f) + step.predicted):
+                self._shorten(step)
+            else:
+                fall = center.f - answer.f
+                ratio = fall / step.predicted
+                self._absorb(answer, serious=ratio >= _SERIOUS)
+                self._adapt_mu(step, ratio, fall + float(answer.g @ (step.point - center.x)))
+            yield ITERATION
+            if self.model.center.f < self.progress[1] - 10 * self._rounding():
+                self.progress = (store.calls, self.model.center.f)
+            elif store.calls > self.progress[0] + _MOST_IDLE_CALLS + 10 * store.n:
+                break
+        return (yield from self._stall(self._solve()))
+
+    def _require_two_nonlinear_terms(self, iteration: int) -> None:
+        """With one, the model is that of the total, whose curvature the default method learns."""
+        model, terms = self.model, self.model.center.terms
+        if terms.values.size == 1:
+            raise Unsuited("it has one term")
+        # A list of primals has no place in an answer of the total.
+        due = iteration == _TRIAL_STEPS and not isinstance(terms.primals, list)
+        if due and terms.values.size <= _FEW_TERMS and sum(np.diff(model.starts) > 1) == 1:
+            raise Unsuited("only one of its terms has changed its slope")
+
+    def _shorten(self, step: Step) -> None:
+        """After an overflow, raise μ to where it holds the step to a fraction of its length."""
+        if self.store.history.count(math.inf) > _MOST_INFINITE:
+            raise Unsuited("the models of its terms kept leading to points where f is infinite")
+        slack = step.predicted / max(step.proximal, _IDLE_MU * step.predicted)
+        self.metric.mu *= max(_MOST_CHANGE, slack)
+
+    def _solve(self) -> Step:
+        """Solve the subproblem, and make its answer the run's certificate."""
+        run, model = self.run, self.model
+        center = model.center
+        # Noise leaves errors below zero (Kiwiel 2006); rounding must not let a cut prove too much.
+        errors = model.errors if self.store.value_error else np.maximum(model.errors, 0.0)
+        errors = errors + 2 * self.store.precision * model.sizes
+        tolerance = max(run.tolerance(center.f), self._rounding(), ROUNDING * self.expected)
+        step = self.subproblem.solve(model, errors, self.metric, self.expected, tolerance)
+        if not math.isfinite(step.predicted + step.epsilon):
+            raise Unsuited("the subproblem of its terms overflowed")
+        self.certificate = Certificate(center.x, center.f, step.aggregate, step.epsilon)
+        return step
+
+    def _rounding(self) -> float:
+        """The change of f at the centre that rounding alone can cause."""
+        return self.store.precision * self.model.center.size
+
+    def _propose(self) -> Steps[Step]:
+        """A step that is worth a call. It ends the run if there is none."""
+        metric = self.metric
+        for _ in range(_MOST_RETRIES):
+            step, center = self._solve(), self.model.center
+            noisy = step.predicted < -step.epsilon and self.store.value_error > 0
+            small = step.predicted <= _FINAL_FALL * self.run.tolerance(center.f)
+            useless = noisy or step.predicted <= self._rounding() or (step.point == center.x).all()
+            useless |= small and not step.solved
+            refuted = False
+            if small or useless:
+                refuted = yield from self._claim(stuck=useless and not noisy)
+                misled = refuted or (useless and not noisy)
+                if misled and metric.rescale(self.model.slopes):
+                    self._reset_mu()
+                    continue
+                useless |= refuted
+            if not useless:
+                if small and step.epsilon < (1 - _SLACK) * step.predicted:
+                    metric.relax(_MOST_CHANGE)
+                self.expected = step.predicted
+                return step
+            if not (step.solved or refuted):
+                break
+            metric.relax(_MOST_CHANGE)
+            self.attenuated |= noisy
+        return (yield from self._stall(step))
+
+    def _stall(self, step: Step) -> Endless:
+        yield from self._claim(stuck=True)
+        attainable = self.run.tolerance(self.model.center.f) > 100 * self._rounding()
+        if attainable and step.solved:
+            raise Unsuited("the models of its terms led no further")
+        raise Stop(Status.STALLED)
+
+    def _claim(self, stuck: bool) -> Steps[bool]:
+        """Raises Done, or returns whether a clearly lower point was found, and is the centre."""
+        assert self.certificate is not None
+        multipliers = self.subproblem.multipliers()
+        verdict = yield Claim(self.certificate, multipliers, stuck, self.model.swapped_cuts)
+        if verdict.passed:
+            yield from self._probe_convexity()
+            raise Done
+        if verdict.lower is not None:
+            self._absorb(verdict.lower, serious=True)
+        return verdict.lower is not None
+
+    def _probe_convexity(self) -> Steps[None]:
+        """Look on both sides of the centre for a term that dips below one of its cuts.
+
+        On a nonconvex term, the method can converge to a point where a cut from far away merely
+        crosses the term, without ever seeing the term below it.
+        """
+        run, x = self.run, self.model.center.x
+        d = _PROBE * (run.start.x - x)
+        for y in (run.feasible.end_of_step(x + d, x), run.feasible.end_of_step(x - d, x)):
+            if (y != x).any() and (answer := (yield y)).f < math.inf:
+                probe = grouped(answer, self.model.m)
+                self._check_convexity(*self.model.errors_at(probe), probe)
+
+    def _absorb(self, answer: Answer, serious: bool) -> None:
+        new = _in_groups(answer, self.model.m)
+        if new.values.size < self.model.m:
+            self.model = Model(grouped(self.model.center.answer, new.values.size), self.max_cuts)
+        model, center = self.model, self.model.center
+        errors, sizes = model.errors_at(new)
+        self._check_convexity(errors, sizes, new)
+        weights = model.center_weights()
+        if serious:
+            model.move_to(new, errors, sizes)
+        repeated = model.add(new)
+        if not serious:
+            self._check_convexity(model.errors, model.sizes, center)
+        self.metric.learn(center, new, repeated, weights)
+
+    def _check_convexity(self, errors: Array, sizes: Array, at: Grouped) -> None:
+        """Give up the models if the cuts, which have these errors at a point, lie above f there."""
+        run, model = self.run, self.model
+        if errors.min() * model.m > -run.tolerance(at.f):
+            return
+        share = max(_CONVEXITY_SLACK, 16 * self.store.precision)
+        lowest = np.minimum.reduceat(errors + share * sizes, model.starts[:-1]) + share * at.sizes
+        if -np.minimum(lowest, 0.0).sum() > run.tolerance(at.f) + 2 * self.store.value_error:
+            j, m = int(lowest.argmin()), at.terms.values.size
+            first, last = j * m // model.m, (j + 1) * m // model.m - 1
+            which = f"term {first}" if first == last else f"the sum of terms {first} to {last}"
+            raise Unsuited(
+                f"{which} lies below one of its cuts: it is not convex, its subgradient is wrong, "
+                "or its values have more noise than value_error allows"
+            )
+
+    def _adapt_mu(self, step: Step, ratio: float, error: float) -> None:
+        """Proximity control after Kiwiel (1990). `error` is that of the new cut of the total."""
+        if ratio >= _SERIOUS:
+            self.attenuated, self.streak = False, self.streak + 1
+            if step.proximal < _IDLE_MU * step.predicted:
+                self.streak = 0
+            elif ratio > 0.5:  # to the minimizer of the interpolating parabola
+                self.metric.mu *= max(2 * (1 - ratio), 1 / _MOST_CHANGE)
+                self.streak = 0
+            elif self.streak == _SERIOUS_STREAK:
+                self.metric.mu, self.streak = self.metric.mu / 2, 0
+            return
+        self.streak = 0
+        if self.attenuated:
+            return
+        if error > _FAR_CUT * step.predicted:
+            self.metric.mu *= 2
+        elif step.proximal < _SLACK * step.predicted:
+            self.metric.mu *= _SLACK_CHANGE
+
+
+def _in_groups(answer: Answer, most: int | None = None) -> Grouped:
+    """In as many groups as are affordable, and no more than `most`."""
+    assert answer.terms is not None
+    return grouped(answer, affordable_groups(answer.terms, most or answer.terms.values.size))
