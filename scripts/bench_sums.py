@@ -139,7 +139,7 @@ def race(name: str, instance: Instance) -> Array:
     ) -> Any:
         slopes, n = as_matrix(metric.rows(model.slopes), model.n), model.n
         H = np.diag(metric.weights()) + (metric.B if metric.B.size else 0)
-        lower = np.full(n, -np.inf) if self.box is None else self.box.lower - model.center.x
+        lower = self.feasible.box.lower - model.center.x
         bent = np.diff(model.starts)[model.owners] > 1
         theirs[0] += piqp_time(slopes, errors, model.owners, H, np.zeros(n), lower)
         linear = (1.0 - bent) @ slopes

@@ -13,3 +13,7 @@ def check_clock() -> None:
     """Ends the run if the deadline has passed. It never changes what a computation returns."""
     if (deadline := DEADLINE.get()) < math.inf and time.monotonic() >= deadline:
         raise Stop(Status.TIME_LIMIT)
+
+
+def seconds_left() -> float:
+    return max(DEADLINE.get() - time.monotonic(), 0.0)

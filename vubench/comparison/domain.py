@@ -7,7 +7,8 @@ import numpy as np
 from vubench._base.types import Array
 from vubench.harness.experiment import clock
 from vubench.solvers.common.bounds import Box, as_box
-from vubench.solvers.common.constraints import Constraints, as_constraints, project
+from vubench.solvers.common.constraints import Constraints, as_constraints
+from vubench.solvers.common.feasible import FeasibleSet
 
 # A row a·x may miss its limit by this share of |a|·|x| + max |aᵢ|. Few solvers keep it exactly.
 _ROW_TOLERANCE = 1e-9
@@ -24,12 +25,12 @@ class Domain(NamedTuple):
             return False
         if self.constraints is None or not (excess := self.constraints.violation(x)).any():
             return True
-        sizes = abs(self.constraints.A)
+        sizes = self.constraints.sizes
         allowed = _ROW_TOLERANCE * (sizes @ abs(x) + sizes.max(axis=1).toarray().ravel())
         return bool((abs(excess) <= allowed).all())
 
     def nearest(self, x: Array) -> Array:
-        return project(x, self.box, self.constraints)
+        return FeasibleSet(x.size, self.box, self.constraints).project(x)
 
     def keywords(self) -> dict[str, Any]:
         """`bounds` and `constraints` as SciPy takes them, each only if the problem has them."""
@@ -40,7 +41,7 @@ class Domain(NamedTuple):
             with clock.stopped():  # it is slow to load, and seldom needed
                 from scipy.optimize import LinearConstraint
 
-            A, lower, upper = self.constraints
+            A, lower, upper, _ = self.constraints
             given["constraints"] = LinearConstraint(A.toarray(), lower.copy(), upper.copy())
         return given
 

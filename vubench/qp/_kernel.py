@@ -295,6 +295,8 @@ def _enter(
             support[k] = i
             return k + 1
         solve_upper(R, k, y)
+        if rows[UNIT, i] == 0 == rows[T, i] and not _is_tighter(rows, support, k, y, i):
+            break
         for j in range(k):
             y[j] = -y[j]
         step, blocking = _move(rows, support, k, y, math.inf)
@@ -304,6 +306,21 @@ def _enter(
         k = _leave(rows, Q, R, support, k, blocking)
     rows[T, i] = 0.0
     return k
+
+
+@lean_kernel
+def _is_tighter(rows: Array, support: Indices, k: int, y: Array, i: int) -> bool:
+    """Whether constraint i asks for more than the combination y of the support that it repeats.
+
+    The offsets tell that exactly. Its height cannot: the other side of an equality would seem
+    violated by rounding, and the two multipliers would grow without bound.
+    """
+    gain, rounding = -rows[OFFSET, i], 0.0
+    for j in range(k):
+        offset, norm = rows[OFFSET, support[j]], rows[NORM, support[j]]
+        gain += y[j] * offset
+        rounding += abs(offset) * (abs(y[j]) + (rows[NORM, i] / norm if norm > 0 else 0.0))
+    return gain > 100 * _DEPENDENT * rounding
 
 
 @lean_kernel

@@ -79,7 +79,7 @@ class Call:
         return {name: getattr(self, name) for name in (*plain, "disp")} | {
             "method": self.method.name,
             "bounds": self._box and Bounds(*self._box),
-            "constraints": self._rows and LinearConstraint(*self._rows),
+            "constraints": self._rows and LinearConstraint(*self._rows[:3]),
             "checkpoint": self._path and str(self._path),
             "callback": self._callback,
             "options": self._chosen_options(),
@@ -100,7 +100,7 @@ class Call:
             "value_error": self.value_error,
             "bounds": self._box and summary(np.array(self._box)),
             "constraints": rows
-            and summary(np.concatenate([*rows.A.nonzero(), rows.A.data, *rows[1:]])),
+            and summary(np.concatenate([*rows.A.nonzero(), rows.A.data, *rows[1:3]])),
         }
         options = {k: str(v) for k, v in self._chosen_options().items() if not callable(v)}
         return Checkpoint(self._path, identity | options)

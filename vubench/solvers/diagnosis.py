@@ -92,9 +92,7 @@ def _endless_fall(run: Run) -> str:
     if norm(way) < _FAR * (1 + norm(x0)):
         return ""
     blocked = norm(feasible.box.clip(x + way) - x) < norm(way) / 2
-    blocked |= feasible.constraints is not None and bool(
-        feasible.constraints.violation(x + way).any()
-    )
+    blocked |= feasible.rows is not None and bool(feasible.rows.violation(x + way).any())
     far = (a for a in store.kept if (a.x - x0) @ way > (way @ way) / 2)
     if blocked or any(a.g @ way > 0 for a in far):
         return ""

@@ -5,12 +5,17 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint, nnls
 
 from vubench._base.errors import InputError
 from vubench.solvers.common.bounds import Box
-from vubench.solvers.common.constraints import as_constraints, project
+from vubench.solvers.common.constraints import as_constraints
+from vubench.solvers.common.feasible import FeasibleSet
+
+
+def project(x, box, rows):
+    return FeasibleSet(x.size, box, rows).project(x)
 
 
 def test_dense_and_sparse_constraints_are_stacked_in_order():
     given = [LinearConstraint([1, 2], 0, 1), LinearConstraint(sparse.eye(2), ub=[3, 4])]
-    A, lower, upper = as_constraints(given, 2)
+    A, lower, upper, _ = as_constraints(given, 2)
     assert A.toarray().tolist() == [[1, 2], [1, 0], [0, 1]]
     assert (lower.tolist(), upper.tolist()) == ([0, -np.inf, -np.inf], [1, 3, 4])
 
@@ -39,7 +44,10 @@ def test_bad_constraints_are_named(given, message):
 
 def test_a_feasible_point_is_untouched():
     x = np.array([0.1, 0.2, 0.7])
-    assert project(x, None, as_constraints(LinearConstraint([1, 1, 1], 1, 1), 3)) is x
+    assert (
+        project(x, None, as_constraints(LinearConstraint([1, 1, 1], 1, 1), 3)).tolist()
+        == x.tolist()
+    )
 
 
 def test_projection_onto_a_large_simplex_matches_the_closed_form():

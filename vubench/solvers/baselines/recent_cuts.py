@@ -72,7 +72,7 @@ class RecentCuts:
                 break
             length = self.run.tolerance(best.f) / (4 * slope)  # so that the cut's error passes
             x = best.x - length * aggregate / norm(aggregate)
-            probe = yield from self.evaluate(self.run.feasible.end_of_step(x, best.x))
+            probe = yield from self.evaluate(self.run.feasible.project(x, best.x))
             if probe.f == math.inf or probe.g @ aggregate > 0.5 * (aggregate @ aggregate):
                 break
         yield from self.stop_if_optimal(stuck=True)

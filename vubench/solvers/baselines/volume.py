@@ -58,7 +58,7 @@ def steps(run: Run, options: Options) -> Endless:
         x = center.x - factor * (center.f - target) / (slope @ slope) * slope
         if not np.isfinite(x).all():
             yield from recent.stall()
-        x = run.feasible.end_of_step(x, center.x)
+        x = run.feasible.project(x, center.x)
         if np.array_equal(x, center.x):
             yield from recent.stall()
         trial = yield from recent.evaluate(x)

@@ -1,75 +1,101 @@
-"""Bounds and linear constraints, as the half-spaces that join the QP when a step breaks them.
+"""The feasible set of a run: what every method may ask of its bounds and linear constraints.
 
-Limit j is the bound on variable j, and limit n + k is row k of the constraints.
+Limit j is the bound on variable j, and limit n + k is row k of the presolved constraints. Its
+sides have the numbers 2·limit for the lower one and 2·limit + 1 for the upper one.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from vubench._base.types import Array
 from vubench.solvers.common.bounds import Box
-from vubench.solvers.common.constraints import Constraints, project, project_trial
+from vubench.solvers.common.constraints import Constraints
+from vubench.solvers.common.presolve import presolve
+from vubench.solvers.common.projection import Polyhedron
 
-Sides = NDArray[np.int64]  # 2·limit for a limit's lower side, and 2·limit + 1 for its upper side
+Sides = NDArray[np.int64]
 
 
 class Multipliers(NamedTuple):
     """Those that a certificate's aggregate includes: above 0 at an upper side, below at a lower."""
 
     bounds: Array | None = None  # one a variable
-    rows: Array | None = None  # one a linear constraint
-
-
-class HalfSpace(NamedTuple):
-    """normal·(x − point) ≤ 0."""
-
-    point: Array
-    normal: Array
+    rows: Array | None = None  # one a presolved row
 
 
 class FeasibleSet:
-    def __init__(
-        self, n: int, box: Box | None = None, constraints: Constraints | None = None
-    ) -> None:
-        self.box = box or Box(np.full(n, -np.inf), np.full(n, np.inf))
-        self._n, self.constraints = n, constraints
-        self.bounded = bool(np.isfinite(self.box).any())
-        self.is_everything = not self.bounded and constraints is None
-        self.limits = n + (0 if constraints is None else constraints.lower.size)
+    """Building one presolves it, and raises InputError if it is empty."""
 
-    def project(self, x: Array) -> Array:
-        return project(x, self.box, self.constraints)
+    def __init__(self, n: int, box: Box | None = None, given: Constraints | None = None) -> None:
+        self.n, self.given = n, given
+        self.box = self._given_box = box or Box(np.full(n, -np.inf), np.full(n, np.inf))
+        self.rows: Constraints | None = None  # presolved
+        self.lower, self.upper = self.box  # of each limit
+        if given is not None:
+            self._presolved = presolve(self.box, given)
+            self.box, rows = self._presolved[:2]
+            self.lower, self.upper = (
+                np.r_[self.box.lower, rows.lower],
+                np.r_[self.box.upper, rows.upper],
+            )
+            if rows.lower.size:
+                self.rows, self._polyhedron = rows, Polyhedron(self.box, rows)
+        self.is_everything = given is None and not (box and np.isfinite(box).any())
 
-    def end_of_step(self, x: Array, start: Array) -> Array:
-        return x if self.is_everything else project_trial(x, start, self.box, self.constraints)
+    def project(self, x: Array, start: Array | None = None) -> Array:
+        """The feasible point nearest to x: the bounds hold exactly, and the rows to rounding.
+
+        If rounding defeats that, the feasible `start` of the step to x stands in.
+        """
+        if self.rows is None:
+            return x if self.is_everything else self.box.clip(x)
+        found = self._polyhedron.project(x) if np.isfinite(x).all() else x
+        return (self._presolved.point if start is None else start) if found is None else found
 
     def broken_by(self, x: Array) -> Sides:
         excess = x - self.box.clip(x)
-        if self.constraints is not None:
-            excess = np.append(excess, self.constraints.violation(x))
+        if self.rows is not None:
+            excess = np.append(excess, self.rows.violation(x))
         (limits,) = np.nonzero(excess)
         return 2 * limits + (excess[limits] > 0)
 
-    def half_space(self, side: int, center: Array) -> HalfSpace:
-        (limit, upper), sign = divmod(side, 2), 1.0 if side % 2 else -1.0
-        if limit < self._n:
-            point, normal = np.zeros((2, self._n))
-            point[limit], normal[limit] = self.box[upper][limit], sign
-            return HalfSpace(point, normal)
-        assert self.constraints is not None
-        k = limit - self._n
-        row, level = self.constraints.A[[k]].toarray()[0], self.constraints[1 + upper][k]
-        return HalfSpace(center + row * ((level - row @ center) / (row @ row)), sign * row)
+    def all_sides(self) -> tuple[Sides, Sides]:
+        """Those of the inequalities, and the upper one of each equality."""
+        ranged = self.lower < self.upper
+        below, above = (np.flatnonzero(ranged & np.isfinite(s)) for s in (self.lower, self.upper))
+        return np.r_[2 * below, 2 * above + 1], 2 * np.flatnonzero(~ranged) + 1
 
-    def snapped(self, x: Array, center: Array, active: Sides) -> Array:
-        """The point without its rounding errors at the limits. x may be changed."""
-        limits, upper = np.divmod(active[active < 2 * self._n], 2)
-        x[limits] = np.where(upper, self.box.upper[limits], self.box.lower[limits])
-        return self.end_of_step(x, center)
+    def half_spaces(self, sides: Sides) -> tuple[sparse.csr_array, Array]:
+        """These sides as normals·x ≤ levels."""
+        (limits, upper), n = np.divmod(sides, 2), self.n
+        signs, size = 2.0 * upper - 1, (sides.size, self.lower.size)
+        normals = sparse.csr_array((signs, limits, np.arange(sides.size + 1)), size)
+        if self.rows is not None:
+            normals = sparse.csr_array(normals[:, :n] + normals[:, n:] @ self.rows.A)
+        return normals, signs * np.where(upper, self.upper[limits], self.lower[limits])
+
+    def onto_bounds(self, x: Array, active: Sides) -> Array:
+        """x, changed so that it lies exactly on the bounds among these sides."""
+        limits, upper = np.divmod(active[active < 2 * self.n], 2)
+        x[limits] = np.where(upper, self.upper[limits], self.lower[limits])
+        return x
 
     def multipliers(self, sides: Sides, weights: Array) -> Multipliers:
-        signed = np.bincount(sides // 2, np.where(sides % 2, weights, -weights), self.limits)
-        rows = None if self.constraints is None else signed[self._n :].astype(float)
-        return Multipliers(signed[: self._n].astype(float), rows)
+        signed = np.bincount(sides // 2, np.where(sides % 2, weights, -weights), self.lower.size)
+        return Multipliers(*np.split(signed.astype(float), [self.n]))
+
+    def of_given_rows(self, multipliers: Multipliers) -> Array | None:
+        """A multiplier for each of the user's rows, with the sign that its sides allow."""
+        if self.given is None:
+            return None
+        n, cancelling = self.n, self._presolved.cancelling
+        signed = np.zeros(cancelling.size)
+        signed[:n] = multipliers.bounds
+        if self.rows is not None:
+            signed[n + self._presolved.origins] = multipliers.rows
+        lower, upper = self._given_box
+        implied = np.r_[lower < upper, self.given.lower < self.given.upper] & (cancelling != 0)
+        return (signed + (-signed[implied] / cancelling[implied]).max(initial=0) * cancelling)[n:]

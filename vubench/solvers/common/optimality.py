@@ -103,7 +103,7 @@ class OptimalityTest:
         run, fall, wild = self._run, _TRIAL_FALL * tolerance, (1 + abs(f)) / 2
         length, too_short, too_long = 1.0, 0.0, 1.0
         for _ in range(_SHORTENINGS):
-            answer = yield run.feasible.end_of_step(x + length * step, x)
+            answer = yield run.feasible.project(x + length * step, x)
             rise = answer.f - f
             if rise > wild:
                 too_long = length
@@ -138,10 +138,10 @@ class _Metric:
         own = G - self._held  # the part of G that comes from f
         self._weights = 1 / np.sqrt(self._errors + _SHARE**-2)
         size = np.abs(slopes * self._weights[:, None]).max(axis=0) / _SHARE
-        if run.feasible.bounded:
+        if not run.feasible.is_everything:
             self._held = np.where(np.equal(*run.feasible.box), 1e9 * (size + abs(G)), self._held)
-        if run.feasible.constraints is not None and multipliers.rows is not None:
-            A, lower, upper = run.feasible.constraints
+        if run.feasible.rows is not None and multipliers.rows is not None:
+            A, lower, upper, sizes = run.feasible.rows
             own = own - multipliers.rows @ A
             (active,) = np.nonzero((multipliers.rows != 0) | (lower == upper))
             normals = A[active].toarray()
@@ -149,7 +149,7 @@ class _Metric:
             free = 1e3 * (size / np.where(normals == 0, np.inf, np.abs(normals))).max(axis=1)
             limits = np.where(lower[active] == upper[active], free, multipliers.rows[active])
             self._normals = normals * limits[:, None]
-            size = size + np.abs(multipliers.rows) @ abs(A)
+            size = size + np.abs(multipliers.rows) @ sizes
         self._changes = slopes - own
         rounding = _SLOPE_ROUNDINGS * ROUNDING + (run.store.precision - ROUNDING)
         size = size + np.abs(G)

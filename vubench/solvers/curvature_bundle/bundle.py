@@ -7,7 +7,6 @@ from vubench._base.types import Array
 from vubench.qp.box import BoxQP
 from vubench.qp.compiled import ActiveSetQP, enlarged
 from vubench.solvers.common.cuts import combined_primal
-from vubench.solvers.common.feasible import HalfSpace
 from vubench.solvers.common.run import Certificate
 from vubench.solvers.curvature_bundle import kernels
 from vubench.solvers.curvature_bundle.metric import DenseMetric, LimitedMetric
@@ -64,13 +63,14 @@ class WhitenedBundle:
         self.qp.add(white, 0.0)
         return i
 
-    def add_half_space(self, side: int, half_space: HalfSpace) -> None:
+    def add_half_space(self, side: int, normal: Array, level: float) -> None:
+        """normal·x ≤ level."""
         assert isinstance(self.qp, ActiveSetQP)
-        (point, normal), white = half_space, self.metric.whiten(half_space.normal)
-        i = self._new_row(point, self.value, normal, 0 * normal, white, None)
+        room, white = level - normal @ self.center, self.metric.whiten(normal)
+        i = self._new_row(self.center, level, normal, 0 * normal, white, None)
         self.qp.add_constraint(white, 0.0)
         self.cuts["is_cut"][i], self.cuts["side"][i] = False, side
-        self.cuts["error"][i] = max(normal @ (point - self.center), 0.0)
+        self.cuts["error"][i] = max(room, 0.0)
         self.half_spaces += 1
 
     def use_box_qp(self, max_cuts: int) -> None:

@@ -38,6 +38,10 @@ def compare(
             size_at_y = max(size_at_y, size_of_terms(f, slopes[i], y))
     for i in range(m):
         cut, pair = cuts[i], comparisons[i]
+        if not cut.is_cut:
+            pair.error_there = max(cut.value - dot(slopes[i], y, y.size), 0.0)
+            pair.error_here, pair.distance, pair.terms = -math.inf, 0.0, 0.0
+            continue
         old_rise = new_rise = distance = slope_change = size = 0.0
         for j in range(g.size):
             step, slope = y[j] - points[i, j], slopes[i, j]
@@ -46,10 +50,6 @@ def compare(
             size += abs(slope * step)
             distance += step * step
             slope_change += (g[j] - slope) ** 2
-        if not cut.is_cut:
-            pair.error_there, pair.error_here = max(-old_rise, 0.0), -math.inf
-            pair.distance = pair.terms = 0.0
-            continue
         rise = f - cut.value
         pair.error_there = rise - old_rise
         pair.error_here = -math.inf if cut.is_aggregate else new_rise - rise

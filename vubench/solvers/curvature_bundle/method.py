@@ -93,7 +93,7 @@ class Method:
             "V": V,
             "dim_v": V.shape[1],
             "nonconvex": proximity.nonconvex,
-            "multipliers": multipliers.rows,
+            "multipliers": run.feasible.of_given_rows(multipliers),
             "primal": None
             if run.start.primal is None
             else combined_primal(bundle.primals, weights),
@@ -137,9 +137,7 @@ class Method:
         check = convexity_check(self._bundle, self._proximity)
         if check is None:
             raise Done(_STATIONARY if self._proximity.nonconvex else "")
-        return check._replace(
-            point=self._run.feasible.end_of_step(check.point, self._bundle.center)
-        )
+        return check._replace(point=self._run.feasible.project(check.point, self._bundle.center))
 
     def _restart(self, tolerance: float, lower: Answer | None) -> None:
         """Go on in variables that are scaled by the slopes seen so far, from `lower` if given."""

@@ -10,7 +10,7 @@ Records: TypeAlias = NDArray[np.void]
 # Lasting state.
 CUT = np.dtype(
     [
-        ("value", float),  # f at its point
+        ("value", float),  # f at its point, or the level of a half-space
         (
             "error",
             float,

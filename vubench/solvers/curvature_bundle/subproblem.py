@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vubench._base.jit import kernel
+from vubench._base.linalg import ROUNDING
 from vubench._base.qr import dot
 from vubench._base.types import Array
 from vubench.qp import compiled
@@ -32,7 +33,7 @@ class Subproblem:
         self._bundle, self._proximity = bundle, proximity
         self._limits = None if run.feasible.is_everything else run.feasible
         self._most_rows = math.inf
-        if run.feasible.constraints is None and bundle.metric_memory:
+        if run.feasible.rows is None and bundle.metric_memory:
             self._most_rows = math.sqrt(CONSTANTS.heavy_work / run.store.n)
 
     def solve(self) -> Trial | None:
@@ -42,20 +43,21 @@ class Subproblem:
             return self._solve_in_box(qp)
         trial = self._solve_with_rows(qp)
         if limits is not None:
-            for _ in range(2 * limits.limits):  # every pass but the last adds a half-space
+            for _ in range(2 * limits.lower.size):  # every pass but the last adds a half-space
                 sides, weights = self._half_spaces(qp.t)
                 new = np.setdiff1d(limits.broken_by(trial.point), sides, assume_unique=True)
                 if not new.size:
                     break
                 if new.size + np.count_nonzero(weights) > self._most_rows:
                     return None
-                for side in new.tolist():
-                    bundle.add_half_space(side, limits.half_space(side, bundle.center))
+                normals, levels = limits.half_spaces(new)
+                for side, normal, level in zip(new, normals.toarray(), levels, strict=True):
+                    bundle.add_half_space(side, normal, level)
                 trial = self._solve_with_rows(qp)
             sides, weights = self._half_spaces(qp.t)
             if np.isfinite(trial.point).all():
-                point = limits.snapped(trial.point, bundle.center, sides[weights > 0])
-                trial = trial._replace(point=point)
+                point = limits.onto_bounds(trial.point, sides[weights > 0])
+                trial = trial._replace(point=limits.project(point, bundle.center))
         # Factoring the QP takes n·k² operations for k active rows.
         bundle.heavy = trial.point.size * qp.support_size**2 > CONSTANTS.heavy_work
         return trial
@@ -63,6 +65,9 @@ class Subproblem:
     def certificate(self, weights: Array) -> tuple[Certificate, Multipliers]:
         """That of these multipliers of the last solve."""
         bundle, limits, qp = self._bundle, self._limits, self._bundle.qp
+        if bundle.half_spaces:  # a multiplier that is mere rounding would leave a trace of a slope
+            forces = weights * np.linalg.norm(qp.G, axis=1)
+            weights = weights * (bundle.field("is_cut") | (forces > 16 * ROUNDING * forces.max()))
         found = bundle.certificate(weights)
         if limits is None:
             return found, Multipliers()

@@ -44,11 +44,9 @@ class Method:
     def __init__(self, run: Run, options: Any) -> None:
         """The options are those of the default method."""
         self.run, self.store, self.max_cuts = run, run.store, options.max_cuts
-        start, feasible = _in_groups(run.start), run.feasible
+        start = _in_groups(run.start)
         self.model, self.metric = Model(start, self.max_cuts), Metric(start)
-        self.subproblem = Subproblem(
-            start.x.size, feasible.box if feasible.bounded else None, feasible.constraints
-        )
+        self.subproblem = Subproblem(run.feasible)
         self.expected = 1.0  # the fall that the last step predicted
         self._reset_mu(options.first_step)
         self.streak = 0  # serious steps since μ changed
@@ -58,12 +56,11 @@ class Method:
         run.report = self._report
 
     def _report(self) -> dict[str, Any]:
-        constrained = self.run.feasible.constraints is not None
         return {
             "certificate": self.certificate,
             "nonconvex": False,
             "primal": self.model.primal(),
-            "multipliers": self.subproblem.multipliers(tidy=True).rows if constrained else None,
+            "multipliers": self.run.feasible.of_given_rows(self.subproblem.multipliers(tidy=True)),
         }
 
     def _reset_mu(self, first_step: float | None = None) -> None:
@@ -187,7 +184,7 @@ class Method:
         """
         run, x = self.run, self.model.center.x
         d = _PROBE * (run.start.x - x)
-        for y in (run.feasible.end_of_step(x + d, x), run.feasible.end_of_step(x - d, x)):
+        for y in (run.feasible.project(x + d, x), run.feasible.project(x - d, x)):
             if (y != x).any() and (answer := (yield y)).f < math.inf:
                 probe = grouped(answer, self.model.m)
                 self._check_convexity(*self.model.errors_at(probe), probe)

@@ -3,12 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from vubench._base.types import Array
-from vubench.solvers.common.bounds import Box
-from vubench.solvers.common.constraints import Constraints, project_trial
-from vubench.solvers.common.feasible import Multipliers
+from vubench.solvers.common.feasible import FeasibleSet, Multipliers
 from vubench.solvers.sums import interior_point
 from vubench.solvers.sums.dual_ascent import DualAscent
 from vubench.solvers.sums.groups import LARGEST_FACTORED
@@ -38,45 +35,27 @@ class Step(NamedTuple):
 class Subproblem:
     """Holds the feasible set as rows g·x ≤ b, then g·x = b, and their multipliers."""
 
-    def __init__(self, n: int, box: Box | None, constraints: Constraints | None) -> None:
-        self.box, self.constraints, self._n = box, constraints, n
-        self._weights = self._sides = self._signs = np.zeros(0)
-        self._origins = np.zeros(0, int)  # the user's row that each one is, with the bounds last
-        self._traces: Any = False
+    def __init__(self, feasible: FeasibleSet) -> None:
+        self.feasible, n = feasible, feasible.n
         patience = _PATIENCE_WITH_RESCUE if n <= _LARGEST_RESCUED else _PATIENCE
         self._ascent = DualAscent(patience) if n > LARGEST_FACTORED else None
-        self._normals, self._inequalities = as_rows(np.zeros((0, n))), 0
-        given = [] if constraints is None else [constraints]
-        if box is not None:
-            given.append(Constraints(sparse.eye_array(n, format="csr"), *box))
-        if not given:
-            return
-        matrices, lowers, uppers = zip(*given, strict=True)
-        A = sparse.csr_array(sparse.vstack(matrices))
-        lower, upper = np.concatenate(lowers), np.concatenate(uppers)
-        filled, ranged = np.diff(A.indptr) > 0, lower < upper
-        kinds = ranged & (lower > -np.inf), ranged & (upper < np.inf), ~ranged
-        below, above, equal = (np.flatnonzero(kind & filled) for kind in kinds)
-        self._origins = np.concatenate((below, above, equal))
-        self._signs = np.where(np.arange(self._origins.size) < below.size, -1.0, 1.0)
-        self._normals = as_rows(sparse.csr_array(A[self._origins] * self._signs[:, None]))
-        self._sides = np.concatenate((-lower[below], upper[above], upper[equal]))
-        self._inequalities = below.size + above.size
-        self._weights = np.zeros(self._sides.size)
+        inequalities, equalities = feasible.all_sides()
+        self._sides, self._inequalities = np.r_[inequalities, equalities], inequalities.size
+        normals, self._levels = feasible.half_spaces(self._sides)
+        self._normals, self._weights = as_rows(normals), np.zeros(self._sides.size)
+        self._traces: Any = False
 
     def multipliers(self, tidy: bool = False) -> Multipliers:
         """Those of the last step; if `tidy`, without the traces left on rows that are far away."""
         weights = np.where(self._traces, 0.0, self._weights) if tidy else self._weights
-        k = 0 if self.constraints is None else self.constraints.lower.size
-        signed = np.bincount(self._origins, self._signs * weights, k + self._n).astype(float)
-        return Multipliers(signed[k:], signed[:k])
+        return self.feasible.multipliers(self._sides, weights)
 
     def solve(
         self, model: Model, errors: Array, metric: Metric, expected: float, tolerance: float
     ) -> Step:
         """Find the step and set the model's weights. The fall is `expected`, roughly."""
         x, H = model.center.x, metric.weights()
-        room = self._sides - times(self._normals, x)
+        room = self._levels - times(self._normals, x)
         problem, cuts = self._pose(model, errors, metric, room)
         solved = False
         if self._ascent is not None:
@@ -90,9 +69,7 @@ class Subproblem:
         self._set_weights(model, cuts, found)
         point = x + metric.step(u)
         if np.isfinite(point).all():
-            point = project_trial(
-                self._snapped(point, model, errors), x, self.box, self.constraints
-            )
+            point = self.feasible.project(self._snapped(point, model, errors), x)
         predicted, proximal = model.fall(point, errors), metric.proximal(u)
         cancelled = False
         if predicted <= tolerance and self._ascent is None:
@@ -106,7 +83,7 @@ class Subproblem:
             aggregate += combine(model.slopes, model.weights, x.size)
             aggregate += combine(self._normals, self._weights, x.size)
         epsilon = float(model.weights @ errors + max(float(self._weights @ room), 0.0))
-        if self.constraints is not None:
+        if self.feasible.rows is not None:
             far = room > _FAR * magnitudes(self._normals, x)
             self._traces = far & (self._weights * room <= _TRACE * max(predicted, tolerance))
         return Step(point, predicted, proximal, aggregate, epsilon, solved)
@@ -135,10 +112,10 @@ class Subproblem:
 
     def _snapped(self, point: Array, model: Model, errors: Array) -> Array:
         """The point moved onto its active bounds, where that costs little of the fall."""
-        if self.box is None:
+        if self.feasible.is_everything:
             return point
         held, slopes = self.multipliers().bounds, force(model.slopes, model.weights, model.n)
         assert held is not None
-        side = np.where(held > 0, self.box.upper, self.box.lower)
+        side = np.where(held > 0, self.feasible.box.upper, self.feasible.box.lower)
         cheap = slopes * np.abs(side - point) <= _SNAP * model.fall(point, errors) / model.n
         return np.where(cheap & (slopes > 0) & (np.abs(held) > _TRACE * slopes), side, point)

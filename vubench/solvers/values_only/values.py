@@ -15,7 +15,11 @@ class Values:
     """Every evaluation goes through here. Outside the bounds f is inf, and is not evaluated."""
 
     def __init__(self, run: Run) -> None:
-        self.store, self.box, self._bounded = run.store, run.feasible.box, run.feasible.bounded
+        self.store, self.box, self._bounded = (
+            run.store,
+            run.feasible.box,
+            not run.feasible.is_everything,
+        )
 
     def __call__(self, x: Array) -> Steps[float]:
         if self._bounded:
