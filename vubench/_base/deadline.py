@@ -2,11 +2,23 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 from vubench._base.status import Status, Stop
 
 DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)  # by time.monotonic
+_GRACE = 0.25  # seconds that are granted in any case, so that short work is never cut off
+
+
+@contextmanager
+def until(deadline: float) -> Iterator[None]:
+    token = DEADLINE.set(max(deadline, time.monotonic() + _GRACE))
+    try:
+        yield
+    finally:
+        DEADLINE.reset(token)
 
 
 def check_clock() -> None:

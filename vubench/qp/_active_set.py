@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from vubench._base.deadline import check_clock
 from vubench._base.types import Array
 from vubench.qp import _kernel
 from vubench.qp._base import UNIT, SimplexQP, enlarged
@@ -45,7 +46,8 @@ class ActiveSetQP(SimplexQP):
         if self.size == 0:
             raise ValueError("the QP has no cuts")
         G, rows, Q, R, support, v, progress = self.state
-        _kernel.solve_unpacked(G, rows, Q, R, support, v, progress, self.size, float(scale))
+        if _kernel.solve_unpacked(G, rows, Q, R, support, v, progress, self.size, float(scale)):
+            check_clock()
 
     def _grow(self, capacity: int) -> None:
         super()._grow(capacity)

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vubench._base.jit import kernel, lean_kernel
+from vubench._base.kernel_clock import is_late
 from vubench._base.qr import (
     add_rows,
     append_column,
@@ -71,9 +72,13 @@ def solve_unpacked(
     progress: NDArray[np.void],
     m: int,
     scale: float,
-) -> None:
-    """`solve` for calls from Python, where passing a record would add a third to a small solve."""
+) -> bool:
+    """`solve` for calls from Python, where passing a record would add a third to a small solve.
+
+    Returns whether the deadline may have cut it short.
+    """
     solve(State(G, rows, Q, R, support, v, progress), m, scale, 0)
+    return is_late(2 * m * (v.size + 1))
 
 
 @lean_kernel
@@ -81,6 +86,7 @@ def solve(state: State, m: int, scale: float, most_entries: int) -> None:
     """Solve with the first m rows, starting from the current t.
 
     If `most_entries` is not 0, t is only improved: after that many entries, only constraints enter.
+    It breaks off at the deadline, so call `check_clock` afterwards.
     """
     G, rows, Q, R, support, v, _ = state
     progress, n = state.progress[0], v.size
@@ -110,6 +116,8 @@ def solve(state: State, m: int, scale: float, most_entries: int) -> None:
         if not lift / _LIFT_DRIFT < wanted < lift * _LIFT_DRIFT:
             lift = wanted
             k = _refactor(G, rows, Q, R, support, k, lift, column, y, scratch)
+        if is_late((m + k) * n):
+            break
         if entering >= 0:
             entries[entering] += 1
             k = _enter(G, rows, Q, R, support, k, lift, entering, column, y, scratch)
@@ -262,6 +270,8 @@ def _refactor(
     kept = 0
     for j in range(k):
         i = support[j]
+        if is_late(k * column.size):
+            return k
         if _try_append(G, rows, Q, R, kept, lift, i, column, y, scratch):
             support[kept] = i
             kept += 1
@@ -358,6 +368,8 @@ def _descend(
             break
         k = _leave(rows, Q, R, support, k, blocking)
         _support_products(G, rows, support, k, v)
+        if is_late(k * n):
+            break
     return k
 
 

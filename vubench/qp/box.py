@@ -3,19 +3,22 @@
 For weights t, the best step is z = clip(−Gᵀt/scale). Once it is known which entries are clipped,
 t solves the simplex QP on the other columns of G. So the two are found in turns. The QP is solved
 through the Gram matrix of those columns, which is updated as cuts and columns come and go.
+Each turn is a Newton step on the dual, and can cycle unless it is cut short where the dual falls.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lapack
+from scipy.optimize import brentq
 
+from vubench._base.deadline import check_clock
 from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array
 from vubench.qp._active_set import ActiveSetQP
 from vubench.qp._base import SimplexQP
 
 # Any weights give a valid step, so the turns need not come to an end.
-_MOST_TURNS = 3
+_MOST_TURNS = 30
 _GAP = 0.5
 
 
@@ -49,7 +52,11 @@ class BoxQP(SimplexQP):
 
     def solve(self, scale: float = 1.0) -> None:
         """Take turns, from the last aggregate, until the duality gap is small enough."""
+        if (total := self.t.sum()) > 0:  # cuts may have left, or changed
+            self.t[:] /= total
+            np.dot(self.t, self.G, out=self.aggregate)
         for _ in range(_MOST_TURNS):
+            check_clock()
             self._turn(scale)
             heights = self.G @ self.step - self.c
             level = self.t @ heights
@@ -64,9 +71,23 @@ class BoxQP(SimplexQP):
         small.set_slopes(factor)
         small.c[:] = self.c - G @ np.where(free, 0.0, self.step)
         small.solve(scale)
-        self.t[:] = small.t
+        change = small.t - self.t
+        shift = change @ G
+        length = self._best_length(change, shift, scale) if self.t.any() else 1.0
+        self.t[:] = small.t - (1 - length) * change
         np.dot(self.t, G, out=self.aggregate)
         self._clip(scale)
+
+    def _best_length(self, change: Array, shift: Array, scale: float) -> float:
+        """The share of a change of t, which shifts the aggregate so, that raises the dual most."""
+        start, pace, cost = self.aggregate / -scale, shift / -scale, change @ self.c
+
+        def slope(length: float) -> float:
+            return float(shift @ (start + length * pace).clip(self.lower, self.upper) - cost)
+
+        if slope(1.0) >= 0 or slope(0.0) <= 0:
+            return 1.0
+        return brentq(slope, 0.0, 1.0, xtol=1e-300, rtol=0.01, disp=False)
 
     def _clip(self, scale: float) -> NDArray[np.bool_]:
         """Set the step from the aggregate, and return which of its entries are free."""

@@ -1,6 +1,7 @@
 """The checked arguments of one minimization."""
 
 import math
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from typing import Any
@@ -9,7 +10,9 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint
 
 from vubench._base.arguments import as_count, as_limit, as_number, as_point
+from vubench._base.deadline import until
 from vubench._base.errors import InputError, resolve_name
+from vubench._base.status import Stop
 from vubench._base.summary import summary
 from vubench._base.types import Array
 from vubench.oracles.checkpoint import Checkpoint, as_path
@@ -23,7 +26,10 @@ from vubench.solvers.shapes import flat_bounds, flat_hessian
 
 
 class Call:
-    """Takes the arguments of `Minimizer`. `hessian` serves if the options have none."""
+    """Takes the arguments of `Minimizer`.
+
+    `hessian` serves if the options have none, and `spent` seconds of the time limit are gone.
+    """
 
     def __init__(
         self,
@@ -44,7 +50,9 @@ class Call:
         disp: Any,
         options: Mapping[str, Any],
         hessian: Any = None,
+        spent: float = 0.0,
     ) -> None:
+        self.started = time.monotonic() - spent
         self.method = chosen = get_method(method)
         self._options = method_options(chosen, options)
         self.x0 = as_point("x0", x0, any_shape=True)
@@ -66,12 +74,17 @@ class Call:
         self.time_limit = as_limit("time_limit", time_limit, math.inf)
         if self.time_limit != math.inf:
             as_number("time_limit", time_limit)
+        self.deadline = self.started + self.time_limit
         self.tol = as_number("tol", tol)
         self._callback, self.disp = callback, bool(disp)
         self.callback = None if callback is None else result_callback(callback)
         self._path = None if checkpoint is None else as_path(checkpoint)
         self.feasible = FeasibleSet(n, self._box, self._rows)
-        self.start: Array = self.feasible.project(self.x0.ravel())
+        try:
+            with until(self.deadline):
+                self.start: Array = self.feasible.project(self.x0.ravel())
+        except Stop:  # one call is always made
+            self.start = self.feasible.some_point
 
     def arguments(self) -> dict[str, Any]:
         """The arguments that make this call again, in the forms that users give."""

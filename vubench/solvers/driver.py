@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from vubench._base.deadline import DEADLINE
+from vubench._base.deadline import until
 from vubench._base.status import Status, Stop
 from vubench._base.types import Array
 from vubench.oracles.answers import Answer
@@ -22,8 +22,6 @@ from vubench.solvers.diagnosis import explained, probes
 from vubench.solvers.display import Display
 from vubench.solvers.results import progress, result_so_far
 
-# Seconds that a step may take even after the time limit, so that the last answer is put to use.
-_GRACE = 0.2
 _LIMITS = (Status.BUDGET, Status.TARGET, Status.CALLBACK)  # the user's, which may end a replay
 
 
@@ -35,10 +33,8 @@ def quiet_arithmetic() -> np.errstate:
 class Driver:
     """After an exception from one of its methods, only `interrupt` and `result` may be called."""
 
-    def __init__(self, call: Call, started: float, checkpoint: Checkpoint | None) -> None:
-        """The time limit counts from `started`, by `time.monotonic`."""
+    def __init__(self, call: Call, checkpoint: Checkpoint | None) -> None:
         self._call, self._checkpoint = call, checkpoint
-        self._deadline = started + call.time_limit
         self._callback = call.callback
         self._display = Display() if call.disp else None
         # The clock counts only after one new answer, so that each attempt at a run gets further.
@@ -58,7 +54,7 @@ class Driver:
 
     def ask(self) -> Array | None:
         """The vector at which to evaluate f, or None if the run has ended."""
-        if self.stop is None and self.timed and time.monotonic() >= self._deadline:
+        if self.stop is None and self.timed and time.monotonic() >= self._call.deadline:
             self.end(Stop(Status.TIME_LIMIT))
         return self.point if self.stop is None else None
 
@@ -68,8 +64,12 @@ class Driver:
     def tell(self, answer: Answer) -> None:
         """Take in the answer at `point`, which has passed `store.check`, and find the next."""
         self.save(answer)
-        self.timed = self._deadline < math.inf
-        self._take(answer)
+        self.timed = True
+        if self._call.deadline == math.inf:
+            self._take(answer)
+        else:
+            with until(self._call.deadline):
+                self._take(answer)
 
     def save(self, answer: Answer) -> None:
         if self._checkpoint is not None and (answer.f < math.inf or self.store.kept):
@@ -107,7 +107,8 @@ class Driver:
 
     def result(self) -> OptimizeResult:
         call, run, stop = self._call, self._run, self.stop or Stop(Status.RUNNING)
-        result = result_so_far(self.store, run, self._iterations, stop, call.shape)
+        with until(call.deadline):
+            result = result_so_far(self.store, run, self._iterations, stop, call.shape)
         result["method"] = call.method.name
         if run is not None:
             nonconvex = result.get("nonconvex", False)
@@ -172,7 +173,6 @@ class Driver:
     def _advance(self, steps: Steps[Stop], answer: Answer | None) -> None:
         """Let the method run up to its next point."""
         self.point = None
-        limit = self.timed and DEADLINE.set(max(self._deadline, time.monotonic() + _GRACE))
         try:
             request = steps.send(answer)
             while request is ITERATION:
@@ -184,9 +184,6 @@ class Driver:
             return self._conclude(end.value)
         except Stop as stop:
             return self.end(stop)
-        finally:
-            if limit:
-                DEADLINE.reset(limit)
         if self.store.calls >= self._call.max_calls:
             self.end(Stop(Status.BUDGET))
         elif overflow := refuse_overflow(request):

@@ -1,6 +1,5 @@
 """`minimize`: the driver, with the user's oracle answering."""
 
-import time
 from collections.abc import Callable, Mapping
 from os import PathLike
 from typing import Any
@@ -105,7 +104,6 @@ def minimize(
     >>> vubench.minimize(oracle, [0, 0], bounds=[(None, 0.5), (0, None)]).x.round(6)
     array([0.5, 2. ])
     """
-    started = time.monotonic()
     call = Call(
         x0, terms=isinstance(as_oracle(oracle), Sum), method=method, jac=jac, tol=tol,
         value_error=value_error, bounds=bounds, constraints=constraints, max_calls=max_calls,
@@ -113,7 +111,7 @@ def minimize(
         options={**(options or {}), **more_options}, hessian=getattr(oracle, "hessian", None),
     )  # fmt: skip
     saved = call.open_checkpoint(oracle.args if isinstance(oracle, WithArgs) else ())
-    driver = Driver(call, started, saved)
+    driver = Driver(call, saved)
     with quiet_arithmetic():
         try:
             if saved is not None:

@@ -73,7 +73,6 @@ class Minimizer:
         options: Mapping[str, Any] | None = None,
         **more_options: Any,
     ) -> None:
-        self._started = time.monotonic()
         self._call = Call(
             x0, terms=terms, method=method, jac=jac, tol=tol, value_error=value_error,
             bounds=bounds, constraints=constraints, max_calls=max_calls, time_limit=time_limit,
@@ -86,7 +85,7 @@ class Minimizer:
         self._known, self._replayed, self._timed = 0, 0, False
         self._asked: Array | None = None  # the point that the user is evaluating
         self._final: OptimizeResult | None = None
-        self._driver: Driver | None = Driver(self._call, self._started, saved)
+        self._driver: Driver | None = Driver(self._call, saved)
         if saved is not None:
             with self._driving() as driver:
                 driver.resume(self._answers, saved.known)
@@ -179,7 +178,7 @@ class Minimizer:
         try:
             with quiet_arithmetic():
                 if driver is None:
-                    driver = Driver(self._call, self._started, self._checkpoint)
+                    driver = Driver(self._call, self._checkpoint)
                     driver.resume(self._answers, self._known, silent=True)
                     driver.replayed, driver.timed = self._replayed, self._timed
                     self._driver = driver
@@ -199,7 +198,7 @@ class Minimizer:
             "version": _VERSION,
             "arguments": cloudpickle.dumps(self._call.arguments()),
             "answers": [(*a[:5], a.terms and tuple(a.terms)) for a in self._answers],
-            "seconds": time.monotonic() - self._started,
+            "seconds": time.monotonic() - self._call.started,
             **{name: getattr(self, f"_{name}") for name in _PLAIN},
         }
 
@@ -210,8 +209,7 @@ class Minimizer:
             raise InputError(
                 f"this Minimizer has format {state['version']}: it needs a later vubench"
             )
-        self._started = time.monotonic() - state["seconds"]
-        self._call = Call(**cloudpickle.loads(state["arguments"]))
+        self._call = Call(**cloudpickle.loads(state["arguments"]), spent=state["seconds"])
         self._answers = [Answer._make([*a, t and Terms(*t)]) for *a, t in state["answers"]]
         vars(self).update({f"_{name}": state[name] for name in _PLAIN})
         self._driver = None

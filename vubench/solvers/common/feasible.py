@@ -34,9 +34,10 @@ class FeasibleSet:
         self.box = self._given_box = box or Box(np.full(n, -np.inf), np.full(n, np.inf))
         self.rows: Constraints | None = None  # presolved
         self.lower, self.upper = self.box  # of each limit
+        self.some_point = self.box.clip(np.zeros(n))
         if given is not None:
             self._presolved = presolve(self.box, given)
-            self.box, rows = self._presolved[:2]
+            (self.box, rows), self.some_point = self._presolved[:2], self._presolved.point
             self.lower, self.upper = (
                 np.r_[self.box.lower, rows.lower],
                 np.r_[self.box.upper, rows.upper],
@@ -53,7 +54,7 @@ class FeasibleSet:
         if self.rows is None:
             return x if self.is_everything else self.box.clip(x)
         found = self._polyhedron.project(x) if np.isfinite(x).all() else x
-        return (self._presolved.point if start is None else start) if found is None else found
+        return (self.some_point if start is None else start) if found is None else found
 
     def broken_by(self, x: Array) -> Sides:
         excess = x - self.box.clip(x)

@@ -10,6 +10,7 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
+from vubench._base.deadline import check_clock
 from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array
 from vubench.oracles.answers import Answer
@@ -61,6 +62,7 @@ class OptimalityTest:
         needed = 1  # trial points
         estimates: list[float] = []  # before each
         for tried in range(2 * x.size + 10 if spanned else _LARGE_TRIALS):
+            check_clock()
             slopes, errors = run.store.slopes_at(x, f)
             if further is not None:
                 slopes = np.vstack([slopes, further[0]])
@@ -177,6 +179,7 @@ class _Metric:
         """The direction of steepest descent that keeps to the known kinks and active bounds."""
         stiff = 1e4
         weights = 1 / np.sqrt(self._errors + stiff**-2)
+        check_clock()
         rows = self._rows(weights, stiff)
         floor = np.hypot(stiff * self._floor, stiff * self._held)
         return -_least_combination(rows, floor, self._G)[2]

@@ -4,6 +4,7 @@ PIQP and HiGHS are right to about nine digits. So each solves for a correction, 
 violation that is left, and two or three corrections give all the digits.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +13,14 @@ from scipy.sparse.linalg import splu
 
 from vubench._base.deadline import check_clock, seconds_left
 from vubench._base.linalg import ROUNDING
+from vubench._base.status import Status, Stop
 from vubench._base.types import Array
 from vubench.solvers.common.bounds import Box
 from vubench.solvers.common.constraints import Constraints
 
 ACCURACY = 1e-9  # of one correction
 _CORRECTIONS = 4
+_QUICK = 300  # variables, up to which PIQP needs no watching
 _HIGHS = {"primal_feasibility_tolerance": ACCURACY, "dual_feasibility_tolerance": ACCURACY}
 
 
@@ -206,7 +209,17 @@ def linear_program(cost: Array, A: Any, rows: Box, box: Box) -> tuple[Array, Arr
 
 def _solve_in_time(solver: Any) -> Any:
     """PIQP has no clock, so under a deadline it gets the iterations that there is time for."""
-    return solver.solve()
+    if seconds_left() == math.inf or solver.result.x.size < _QUICK:
+        return solver.solve()
+    most, solver.settings.max_iter, left = solver.settings.max_iter, 1, seconds_left()
+    solver.solve()  # with its start, this takes two factorizations
+    affordable = int(2 * seconds_left() / max(left - seconds_left(), 1e-9))
+    check_clock()
+    solver.settings.max_iter = max(min(affordable, most), 1)
+    status = solver.solve()
+    if solver.settings.max_iter <= solver.result.info.iter < most:
+        raise Stop(Status.TIME_LIMIT)
+    return status
 
 
 def _equilibration(sizes: sparse.csr_array) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vubench._base.deadline import check_clock
 from vubench._base.jit import kernel
 from vubench._base.linalg import ROUNDING
 from vubench._base.qr import dot
@@ -52,6 +53,7 @@ class Subproblem:
                     return None
                 normals, levels = limits.half_spaces(new)
                 for side, normal, level in zip(new, normals.toarray(), levels, strict=True):
+                    check_clock()
                     bundle.add_half_space(side, normal, level)
                 trial = self._solve_with_rows(qp)
             sides, weights = self._half_spaces(qp.t)
@@ -92,6 +94,7 @@ class Subproblem:
             qp.state, bundle.cuts, qp.size, bundle.unchanged == 0, proximity.weight,
             proximity.curvature, int(CONSTANTS.heavy_entries) if bundle.heavy else 0,
         )  # fmt: skip
+        check_clock()
         bundle.unchanged = qp.size
         step = qp.aggregate / -total
         return Trial(bundle.center + bundle.metric.step(step), step, predicted)

@@ -1,11 +1,16 @@
 """The estimate of the V-space at the centre."""
 
+import math
+
 import numpy as np
 from scipy.linalg import lapack
 
+from vubench._base.deadline import seconds_left
 from vubench._base.types import Array
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
+
+_OPERATIONS_A_SECOND = 1e9
 
 
 def estimate_v(
@@ -19,6 +24,10 @@ def estimate_v(
     errors = bundle.field("error")
     accuracy = t.dot(errors) + noise + 1e-200  # never 0
     near = (t > 0) | (errors <= CONSTANTS.nearly_active * max(accuracy, tolerance))
+    # Thousands of rows take seconds, so at the time limit the estimate rests on the heaviest.
+    affordable = math.sqrt(_OPERATIONS_A_SECOND * seconds_left() / bundle.center.size)
+    if affordable < t.size:
+        near[np.argsort(-t)[max(int(affordable), 1) :]] = False
     curvatures = np.maximum(bundle.field("curvature")[near], total_weight)
     units = np.sqrt(2 * curvatures * (errors[near] + accuracy))[:, None]
     is_cut = bundle.field("is_cut")[near, None]

@@ -12,11 +12,13 @@ from numba import types
 from numba.extending import get_cython_function_address
 
 from vubench._base.jit import kernel
+from vubench._base.kernel_clock import is_late
 from vubench._base.types import Array
 from vubench.solvers.sums.rows import Indices, Rows
 
 _SPARSE = 0.3  # rows are eliminated one by one while at most this share of their entries is filled
 _LEAST_SPARSE = 24  # the order below which that does not pay
+_PANEL = 400  # rows that are eliminated between two looks at the clock
 
 
 def _routine(library: str, name: str, arguments: int) -> Any:
@@ -27,7 +29,8 @@ def _routine(library: str, name: str, arguments: int) -> Any:
 
 _dpotrf = _routine("cython_lapack", "dpotrf", 5)
 _dsyrk = _routine("cython_blas", "dsyrk", 10)
-_LOWER, _PLAIN = ord("L"), ord("N")  # Fortran's lower triangle is our upper one
+_dtrsm = _routine("cython_blas", "dtrsm", 11)
+_LOWER, _PLAIN, _RIGHT, _TURNED = map(ord, "LNRT")  # Fortran's lower triangle is our upper one
 
 
 @kernel
@@ -52,11 +55,13 @@ def sparse_order(rows: Rows, starts: Indices, n: int) -> tuple[Indices, int]:
                 count += 1
         if count == n:
             return place, 0
+        if is_late(count * n):
+            return place, 0
         _couple(coupled, degree, members[:count])
     head = 0
     while n - head >= _LEAST_SPARSE:
         i, count = int(degree.argmin()), 0
-        if degree[i] > _SPARSE * (n - head):
+        if degree[i] > _SPARSE * (n - head) or is_late(degree[i] ** 2):
             break
         place[i], degree[i] = head, 2 * n
         head += 1
@@ -118,14 +123,38 @@ def factor(N: Array, head: int, shift: float) -> bool:
                 N[k, i] /= N[k, k]
                 columns[count] = i
                 count += 1
+        if is_late(count * count):
+            return False
         for a in range(count):
             row, entry = N[columns[a]], N[k, columns[a]]
             for b in columns[a:count]:
                 row[b] -= entry * N[k, b]
-    letter, numbers = np.array([_LOWER], np.uint8), np.array([n - head, max(n, 1), 0], np.int32)
-    rest = N.reshape(-1)[head * (n + 1) :]
-    _dpotrf(letter.ctypes, numbers.ctypes, rest.ctypes, numbers[1:].ctypes, numbers[2:].ctypes)
-    return bool(numbers[2] == 0)
+    for k in range(head, n, _PANEL):
+        if is_late(n * n) or not _eliminate(N, k, min(_PANEL, n - k)):
+            return False
+    return True
+
+
+@kernel
+def _eliminate(N: Array, k: int, count: int) -> bool:
+    """Rows k to k + count of U, and their update of the rows below. False if there is no U."""
+    n, flat = len(N), N.reshape(-1)
+    letters, factors = np.array([_LOWER, _PLAIN, _RIGHT, _TURNED], np.uint8), np.array([1.0, -1.0])
+    lower, plain, right, turned = (
+        letters.ctypes,
+        letters[1:].ctypes,
+        letters[2:].ctypes,
+        letters[3:].ctypes,
+    )
+    numbers = np.array([count, n - k - count, n, 0], np.int32)
+    size, rest, stride = numbers.ctypes, numbers[1:].ctypes, numbers[2:].ctypes
+    corner, one, minus = flat[k * (n + 1) :].ctypes, factors.ctypes, factors[1:].ctypes
+    _dpotrf(lower, size, corner, stride, numbers[3:].ctypes)
+    if numbers[1] and not numbers[3]:
+        panel, below = flat[k * (n + 1) + count :].ctypes, flat[(k + count) * (n + 1) :].ctypes
+        _dtrsm(right, lower, turned, plain, rest, size, one, corner, stride, panel, stride)
+        _dsyrk(lower, plain, rest, size, minus, panel, stride, one, below, stride)
+    return bool(numbers[3] == 0)
 
 
 @kernel

@@ -10,7 +10,9 @@ import math
 
 import numpy as np
 
+from vubench._base.deadline import check_clock
 from vubench._base.jit import kernel
+from vubench._base.kernel_clock import is_late
 from vubench._base.linalg import norm
 from vubench._base.types import Array
 from vubench.solvers.sums.problem import Problem
@@ -47,6 +49,7 @@ class DualAscent:
         while spent < self._patience * sweeps:
             last = (d, weights)
             ends = _cycle(*problem, H, penalty, d, weights, cycle)
+            check_clock()
             scored = [(*_bounds(problem, H, prices, penalty, *end), *end) for end in ends]
             for upper, lower, _, step, multipliers in scored:
                 if upper < best:
@@ -108,6 +111,8 @@ def _cycle(
         softness[i] = 1 / (H[i] * (1 + penalty))
         d[i] = (penalty * H[i] * anchor[i] - d[i] - linear[i]) * softness[i]
     for sweep in range(sweeps):
+        if is_late(rows.data.size):
+            break
         if sweep and sweep % 2 == 0:  # the anchor follows d
             for i in range(d.size):
                 d[i], anchor[i] = d[i] + (d[i] - anchor[i]) * penalty / (1 + penalty), d[i]

@@ -8,7 +8,9 @@ import math
 
 import numpy as np
 
+from vubench._base.deadline import check_clock
 from vubench._base.jit import kernel
+from vubench._base.kernel_clock import is_late
 from vubench._base.types import Array
 from vubench.solvers.sums.cholesky import dot, sparse_order
 from vubench.solvers.sums.newton import direction, factorize
@@ -38,6 +40,7 @@ def solve(
     d, weights = _iterate(
         *problem, diagonal[place.argsort()], B, head, max(expected, enough), enough
     )
+    check_clock()
     return d[place], weights
 
 
@@ -46,6 +49,7 @@ def cancelling(problem: Problem, weights: Array) -> Array | None:
     (rows, _, starts, inequalities, linear), _, head = _reordered(problem)
     for least in _TRACES:
         found, cancelled = _cancel(rows, starts, inequalities, linear, weights, head, least)
+        check_clock()
         if cancelled:
             return found
     return None
@@ -103,6 +107,8 @@ def _iterate(
             w[k] = weights[k] / slack[k]
             target[k] = -weights[k] + w[k] * violation[k]
         factors = factorize(N, rows, starts, inequalities, w, diagonal, B, head)
+        if is_late(n * n + rows.data.size):
+            break
         length = 1.0
         for corrector in range(2):
             step, d_weights, d_slack = direction(
@@ -173,6 +179,8 @@ def _cancel(
         for k in range(size):
             w[k] = abs(weights[k]) * usual[k]
         factors = factorize(N, rows, starts, inequalities, w, diagonal, N[:0], head)
+        if is_late(n * n + rows.data.size):
+            break
         changes = direction(rows, starts, inequalities, w, nothing, nothing, residual, factors)[1]
         for k in range(size):
             floor = 1e-6 * weights[k] if k < inequalities else -math.inf

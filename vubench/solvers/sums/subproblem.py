@@ -69,7 +69,7 @@ class Subproblem:
         self._set_weights(model, cuts, found)
         point = x + metric.step(u)
         if np.isfinite(point).all():
-            point = self.feasible.project(self._snapped(point, model, errors), x)
+            point = self._snapped(point, model, errors)
         predicted, proximal = model.fall(point, errors), metric.proximal(u)
         cancelled = False
         if predicted <= tolerance and self._ascent is None:
@@ -111,11 +111,17 @@ class Subproblem:
         model.set_weights(weights)
 
     def _snapped(self, point: Array, model: Model, errors: Array) -> Array:
-        """The point moved onto its active bounds, where that costs little of the fall."""
-        if self.feasible.is_everything:
+        """The point made feasible, and moved onto its active bounds if that costs little fall."""
+        feasible, x = self.feasible, model.center.x
+        if feasible.is_everything:
             return point
         held, slopes = self.multipliers().bounds, force(model.slopes, model.weights, model.n)
         assert held is not None
-        side = np.where(held > 0, self.feasible.box.upper, self.feasible.box.lower)
-        cheap = slopes * np.abs(side - point) <= _SNAP * model.fall(point, errors) / model.n
-        return np.where(cheap & (slopes > 0) & (np.abs(held) > _TRACE * slopes), side, point)
+        side, fall = np.where(held > 0, *feasible.box[::-1]), model.fall(point, errors)
+        cheap = slopes * np.abs(side - point) <= _SNAP * fall / model.n
+        moved = np.where(cheap & (slopes > 0) & (np.abs(held) > _TRACE * slopes), side, point)
+        moved = feasible.project(moved, x)
+        # Mending the rows that the move breaks can cost any amount.
+        if feasible.rows is None or model.fall(moved, errors) >= (1 - 2 * _SNAP) * fall:
+            return moved
+        return feasible.project(point, x)
