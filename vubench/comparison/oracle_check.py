@@ -16,7 +16,7 @@ from vubench.harness.experiment.failures import describe
 from vubench.harness.experiment.user_files import checked_call
 from vubench.oracles.answers import Answer
 from vubench.oracles.counted import CountedOracle
-from vubench.oracles.pairs import ROUNDING_SLACK, compare
+from vubench.oracles.pairs import compare
 from vubench.oracles.precision import SINGLE
 from vubench.oracles.protocols import Oracle
 
@@ -26,7 +26,6 @@ _MOST_DIRECTIONS = 20
 _STEPS = (1e-5, 1e-7, 1e-3)  # a kink or rounding spoils one difference; a wrong slope, all
 _SINGLE_STEPS = (1e-2, 1e-3)  # shorter ones would show nothing but rounding
 _SLOPE_TOLERANCE = 1e-4
-_ROUNDING = 1e-10
 _GUESSED_SIZES = (*range(2, 201), 1)
 
 
@@ -79,7 +78,7 @@ def check_oracle(oracle: Oracle, x0: Array, seed: int = 0) -> Iterator[Finding]:
 def _repeatability(oracle: CountedOracle, samples: list[Answer]) -> Finding:
     for x, f, *_ in samples[:5]:
         again = oracle(x)[0]
-        if not math.isclose(again, f, rel_tol=_rounding(oracle)):
+        if not math.isclose(again, f, rel_tol=oracle.store.margin):
             detail = f"f is {f!r}, then {again!r}, at x = {_show(x)}"
             return Finding("repeatability", False, f"{detail}; for noise, minimize has value_error")
     return Finding("repeatability", True, "the same x gives the same f")
@@ -123,14 +122,10 @@ def _contradicting_slope(oracle: CountedOracle, sample: Answer, i: int) -> float
 def _convexity(oracle: CountedOracle, samples: list[Answer]) -> Finding:
     for a, b in permutations(samples, 2):
         pair = compare(a, b)
-        if (excess := pair.first - pair.change) > _rounding(oracle) * pair.size:
+        if (excess := pair.first - pair.change) > oracle.store.allowance(pair.size):
             detail = f"the cut at {_show(a.x)} lies {excess:.3g} above f at {_show(b.x)}"
             return Finding("convexity", False, f"f is not convex, or g is wrong: {detail}")
     return Finding("convexity", True, f"no cut lies above f at {len(samples)} points")
-
-
-def _rounding(oracle: CountedOracle) -> float:
-    return max(_ROUNDING, ROUNDING_SLACK * oracle.store.precision)
 
 
 def _show(x: Array) -> str:

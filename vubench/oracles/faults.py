@@ -13,7 +13,7 @@ import numpy as np
 from vubench._base.linalg import ROUNDING, norm
 from vubench._base.types import Array
 from vubench.oracles.answers import Answer
-from vubench.oracles.pairs import ROUNDING_SLACK, Pair, compare
+from vubench.oracles.pairs import Pair, compare
 from vubench.oracles.store import Store
 
 _NEAR = 0.05  # in each variable, relative to 1 + |x|
@@ -104,7 +104,7 @@ def _segment(store: Store, a: Answer, b: Answer) -> _Segment:
         pair,
         norm(step),
         near=bool((abs(step) <= _NEAR * (1 + abs(a.x))).all()),
-        slack=ROUNDING_SLACK * store.precision * pair.size + 2 * store.value_error,
+        slack=store.allowance(pair.size),
         bend=float(abs(b.g - a.g) @ abs(step)),
     )
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from vubench.oracles.answers import Answer
 
-ROUNDING_SLACK = 16.0  # rounding explains an error of this many times precision × size
 
 
 class Pair(NamedTuple):

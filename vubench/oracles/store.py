@@ -16,6 +16,8 @@ _MOST_ENTRIES = 2_000_000  # of the points that are kept, and as many of the sub
 _LEAST_KEPT = 24
 # f is declared unbounded once it has fallen this many times its scale at the start.
 _UNBOUNDED_FALL = 1e20
+_HIDDEN_ROUNDING = 1e-10  # of the terms that an oracle adds up, which we do not see
+_ROUNDINGS = 16.0
 
 
 class Store:
@@ -46,6 +48,19 @@ class Store:
             return self.value_error
         x, f, g = self.best[:3]
         return self.value_error + 2 * self.precision * (abs(f) + float(np.abs(g) @ np.abs(x)))
+
+    @property
+    def margin(self) -> float:
+        """The share of the numbers in a comparison that the oracle's arithmetic may get wrong."""
+        return max(_HIDDEN_ROUNDING, _ROUNDINGS * self.precision)
+
+    def allowance(self, size: Any, negligible: Any = 0.0) -> Any:
+        """How far a cut may lie above a value of f, if f is convex and the oracle is right.
+
+        The two were computed from numbers of this `size`, and the caller does not mind what is
+        `negligible`. More than this is neither rounding nor noise.
+        """
+        return self.margin * size + 2 * self.noise + negligible
 
     def check(self, answer: Answer) -> Answer:
         """`answer`, if it has the same parts as those before it."""

@@ -22,7 +22,6 @@ def course(run: Run, call: Call) -> Steps[Stop]:
         try:
             return (yield from judged(run, Method(run, call.options).steps()))
         except Unsuited as reason:
-            run.report, run.known = dict, ()
-            run.start = yield run.store.best.x
+            run.start, run.known, run.report = run.store.best, (), dict
             run.remark = f" The Sum was minimized as one function, because {reason}."
     return (yield from judged(run, method(run)))

@@ -20,8 +20,6 @@ from vubench.solvers.common.run import Certificate, Claim, Done, Endless, Run, S
 
 # A trial value this many times 1 + |f| above the centre is treated as an overflow.
 _WILD_RISE = 1e8
-# A cut may lie above f by this share of the numbers involved before f is called nonconvex.
-_CONVEXITY_SLACK = 1e-9
 # The predicted decrease must fall to this share of the tolerance: it understates the error.
 _FINAL_DECREASE = 0.1
 # Changes of μ forced by rounding, with no fall of f in between, before the run has stalled.
@@ -217,7 +215,6 @@ class Bundle:
         errors, sizes = linearization_errors(cuts, at)
         if errors.min() < 0:
             scale = 1 + abs(at.f) + sizes + norm(at.x) * np.array([norm(cut.g) for cut in cuts])
-            slack = max(_CONVEXITY_SLACK, 100 * self.run.store.precision) * scale
-            if (errors < -slack - self.run.tolerance(at.f) - 2 * self.run.store.noise).any():
+            if (-errors > self.run.store.allowance(scale, self.run.tolerance(at.f))).any():
                 raise Stop(Status.NONCONVEX)
         return safe_errors(errors, sizes)

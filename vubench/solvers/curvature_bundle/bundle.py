@@ -4,6 +4,7 @@ import numpy as np
 
 from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array
+from vubench.oracles.store import Store
 from vubench.qp.box import BoxQP
 from vubench.qp.compiled import ActiveSetQP, enlarged
 from vubench.solvers.common.cuts import combined_primal
@@ -48,11 +49,13 @@ class WhitenedBundle:
         """One field of the cuts in use, as a copy."""
         return self.cuts[name][: self.qp.size].copy()
 
-    def compare(self, y: Array, f: float, g: Array) -> tuple[float, bool]:
+    def compare(self, y: Array, f: float, g: Array, store: Store) -> tuple[float, bool]:
         """Fill `comparisons` for the answer (f, g) at y. Returns what `kernels.compare` does."""
+        self.noise, self.precision = store.noise, store.precision
         return kernels.compare(
             self.cuts, self.points, self.slopes, self.qp.size, y, f, g,
-            self.noise, self.precision, self.negligible, self.comparisons,
+            self.noise, self.precision, store.margin, store.allowance(0.0, self.negligible),
+            self.comparisons,
         )  # fmt: skip
 
     def add_cut(

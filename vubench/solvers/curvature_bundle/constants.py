@@ -42,7 +42,6 @@ class Constants(NamedTuple):
     nonconvex_locality: Tuned = 0.08  # of μ and the curvature
     concavity_share: Tuned = 0.1  # of the negative curvature that was seen
     concavity_decay: Tuned = 0.7  # at each serious step
-    concavity_margin: Rounding = 1e4  # a cut must lie above f by so many rounding errors
     rounds: Tuned = 6  # the most QPs for one trial point
     settled: Tuned = 0.05  # they end when the step's length and curvature change by less
 

@@ -21,18 +21,19 @@ def compare(
     g: Array,
     noise: float,
     precision: float,
-    negligible: float,
+    margin: float,
+    allowance: float,
     comparisons: Records,
 ) -> tuple[float, bool]:
     """Compare the first m cuts with the answer (f, g) at y, whose value has this `noise`.
+
+    `margin` and `allowance` are the store's, the latter for numbers of size 0.
 
     Returns the strongest negative curvature between y and a cut's point, and whether a cut has
     the slope g, which means that y lies on a linear piece.
     """
     concavity, linear = 0.0, False
     g_squared, size_at_y = dot(g, g, g.size), size_of_terms(f, g, y)
-    # An oracle's own rounding is unknown, so concavity must exceed ours by far.
-    margin = max(CONSTANTS.concavity_margin * ROUNDING, 30 * precision)
     for i in range(m):  # terms may cancel within one slope, but hardly within all the active ones
         if cuts[i].is_cut and cuts[i].idle == 0:
             size_at_y = max(size_at_y, size_of_terms(f, slopes[i], y))
@@ -58,9 +59,9 @@ def compare(
         excess = max(old_rise - rise, 0.0 if cut.is_aggregate else rise - new_rise)
         sizes = 2 * (abs(f) + abs(cut.value) + size)
         pair.noise = precision * sizes + 2 * noise
-        if distance > 0 and excess > 2 * noise + negligible:
+        if distance > 0 and excess > allowance:
             sizes += size_at_y + size_of_terms(cut.value, slopes[i], points[i])
-            if excess > margin * sizes + 2 * noise + negligible:
+            if excess > margin * sizes + allowance:
                 concavity = max(concavity, 2 * excess / distance)
     itself = comparisons[m]
     itself.error_there = itself.distance = itself.terms = 0.0

@@ -177,10 +177,9 @@ class Method:
     def _absorb(self, trial: Trial, answer: Answer) -> None:
         """Take in the answer at the trial point."""
         bundle, proximity, (y, step, predicted) = self._bundle, self._proximity, trial
-        f, g, store = answer.f, answer.g, self._run.store
+        f, g = answer.f, answer.g
         bundle.make_room()
-        bundle.noise, bundle.precision = store.noise, store.precision
-        concavity, linear = bundle.compare(y, f, g)
+        concavity, linear = bundle.compare(y, f, g, self._run.store)
         proximity.note_concavity(concavity)
         white = bundle.metric.whiten(g)
         partners = self._learner.find_partners(step, white)

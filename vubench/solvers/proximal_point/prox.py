@@ -11,10 +11,10 @@ from vubench._base.errors import resolve_name
 from vubench._base.status import Status, Stop
 from vubench.oracles.counted import CountedOracle
 from vubench.oracles.protocols import Oracle
+from vubench.oracles.reading import VALUES_HINT
 from vubench.solvers.proximal_point.iteration import BUNDLES, ProximalIteration, Trial
 
 _NOISE_FLOOR = 3  # a gap below this many rounding errors cannot be reduced further
-_DOUBT = 1e-9  # a cut may exceed f by this share of the values before it counts as wrong
 _DISTRUST = 1e-3  # keeps the error of a distant cut from deciding the answer
 
 _CONTRADICTED = (
@@ -99,8 +99,8 @@ def prox(
     message = stop.message
     if stop.status is Status.CONVERGED and slope_error == math.inf:
         message += _NO_BOUND
-    if "not the pair" in message:
-        message += _VALUES_ONLY
+    if VALUES_HINT in message:
+        message = message.replace(VALUES_HINT, "") + _VALUES_ONLY
     return OptimizeResult(
         x=method.best.x,
         fun=method.best.f,
@@ -183,7 +183,8 @@ class ProximalMethod:
         if self.slope_error == math.inf:
             return
         size = abs(trial.f) + abs(iteration.f_center)
-        allowed = _DOUBT * size + 1e3 * trial.rounding + 0.01 * iteration.r * self.tol**2
+        negligible = 1e3 * trial.rounding + 0.01 * iteration.r * self.tol**2
+        allowed = iteration.oracle.store.allowance(size, negligible)
         if excess > allowed + iteration.model_error(trial, self.slope_error):
             self._contradicted = True
             raise Stop(Status.NONCONVEX, _CONTRADICTED)

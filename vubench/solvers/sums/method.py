@@ -27,7 +27,6 @@ _IDLE_MU = 1e-4  # and below this share, μ holds nothing back, so it is not low
 _SLACK_CHANGE = 1.4
 _WILD = 1e6  # a rise of f by this many times |f| + the prediction counts as an overflow
 _FINAL_FALL = 0.3  # of the tolerance: a smaller prediction calls for the optimality test
-_CONVEXITY_SLACK = 1e-9  # the share of the numbers involved by which a cut may lie above its term
 _PROBE = 0.01  # of the way back to the start
 # A sum of so few terms must show within so many steps that two of them are nonlinear.
 _FEW_TERMS, _TRIAL_STEPS = 3, 6
@@ -209,9 +208,9 @@ class Method:
         run, model = self.run, self.model
         if errors.min() * model.m > -run.tolerance(at.f):
             return
-        share = max(_CONVEXITY_SLACK, 16 * self.store.precision)
+        share = self.store.margin
         lowest = np.minimum.reduceat(errors + share * sizes, model.starts[:-1]) + share * at.sizes
-        if -np.minimum(lowest, 0.0).sum() > run.tolerance(at.f) + 2 * self.store.value_error:
+        if -np.minimum(lowest, 0.0).sum() > self.store.allowance(0.0, run.tolerance(at.f)):
             j, m = int(lowest.argmin()), at.terms.values.size
             first, last = j * m // model.m, (j + 1) * m // model.m - 1
             which = f"term {first}" if first == last else f"the sum of terms {first} to {last}"

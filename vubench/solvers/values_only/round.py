@@ -83,8 +83,9 @@ class Round:
     def _is_nonconvex(self) -> bool:
         """Whether a cut of this round lies clearly above f at the best point."""
         slopes, errors, distances = self._cuts()
-        margins = self._reachable * 3 + _CONCAVE * np.linalg.norm(slopes, axis=1) * distances
-        return bool((errors < -margins).any())
+        rises = np.linalg.norm(slopes, axis=1) * distances
+        negligible = 2.4 * self._reachable + _CONCAVE * rises
+        return bool((-errors > self._store.allowance(rises, negligible)).any())
 
     def _lowest(self) -> float:
         """The least value of φ that has really been evaluated."""
