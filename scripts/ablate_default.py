@@ -53,7 +53,7 @@ OFF = {
     "pair_margin": 0.0,
     "self_scaling": 0.0,
 }
-COMPILED = ("rounds", "least_share", "most_pairs", "pair_margin", "self_scaling")
+COMPILED = ("most_lift", "rounds", "least_share", "most_pairs", "pair_margin", "self_scaling")
 GROUPS = ("convex", "applications", "nonconvex", "other units")
 
 

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from scipy.linalg.blas import ddot
+
 from vubench._base.errors import InputError
 from vubench._base.status import Status, Stop
 from vubench._base.types import Array
@@ -39,7 +41,7 @@ def evaluate(oracle: Oracle, x: Array, shape: tuple[int, ...], jac: Jac = True) 
 
 def refuse_overflow(x: Array) -> Stop | None:
     """The end of a run whose next point is not finite."""
-    if x.dot(x) < math.inf:
+    if ddot(x, x) < math.inf:
         return None
     return Stop(Status.STALLED, "The method's step overflowed. Rescale the problem.")
 

@@ -129,7 +129,8 @@ def _growth(lengths: Array, mismatches: Array) -> float:
 
 def _pairs(store: Store) -> list[tuple[Answer, Answer]]:
     """Each answer with the two before it, with the best and with the last."""
-    answers = store.kept[:_FIRST_ANSWERS] + store.kept[_FIRST_ANSWERS:][-_LAST_ANSWERS:]
+    answers = store.kept()
+    answers = answers[:_FIRST_ANSWERS] + answers[_FIRST_ANSWERS:][-_LAST_ANSWERS:]
     best = min(range(len(answers)), key=lambda i: answers[i].f)
     partners = {
         (min(i, j), max(i, j))

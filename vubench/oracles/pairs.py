@@ -7,7 +7,6 @@ import numpy as np
 from vubench.oracles.answers import Answer
 
 
-
 class Pair(NamedTuple):
     change: float  # of f, from the first point to the second
     first: float  # the change that the first subgradient predicts

@@ -4,7 +4,8 @@ That a number fits in a float32 proves nothing: so do small integers, halves and
 are exact. The answers must also show that digits were lost.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,10 +35,15 @@ class PrecisionWatch:
         self._rounded_slopes = False
         self._long_values: set[float] = set()
 
-    def is_single(self, answers: Sequence[Answer], terms: Terms | None) -> bool:
-        """Take in the last of `answers`, which may be the sum of these terms."""
-        x, f, g = answers[-1][:3]
-        values, slopes, _ = terms or Terms(np.array([f]), g[None])
+    def is_single(self, answer: Answer, latest: Callable[[int], Sequence[Answer]]) -> bool:
+        """Take in an answer. `latest(-k)` gives the last k, which end with this one."""
+        x, f, g = answer[:3]
+        if answer.terms is None and not (_fits_one(f) or _fits_one(g[-1]) & _fits_one(g[0])):
+            # Most oracles are cleared here, at little cost.
+            self._fitting, self._fitting_slopes, self.ruled_out = np.False_, False, True
+        if self.ruled_out:
+            return False
+        values, slopes, _ = answer.terms or Terms(np.array([f]), g[None])
         self._fitting = self._fitting & _fits(values)
         self._fitting_slopes = self._fitting_slopes and bool(_fits(g).all())
         long_slopes = self._fitting_slopes and (self._rounded_slopes or _is_long(g).any())
@@ -49,7 +55,11 @@ class PrecisionWatch:
             if not (g.any() or _fits(x).all()):
                 self._long_values.add(f)
                 self._rounded = self._rounded | long & (len(self._long_values) >= _VALUES_NEEDED)
-        if g.any() and (self._fitting.all() or long_slopes) and _barely_nonconvex(answers):
+        if (
+            g.any()
+            and (self._fitting.all() or long_slopes)
+            and _barely_nonconvex(latest(-_COMPARED))
+        ):
             self._rounded, self._rounded_slopes = self._fitting, long_slopes
         return self._verdict()
 
@@ -62,13 +72,17 @@ def _fits(numbers: Array) -> Any:
     return _has_bits(numbers, 24)
 
 
+def _fits_one(number: float) -> bool:
+    return math.ldexp(math.frexp(number)[0], 24).is_integer()
+
+
 def _is_long(numbers: Array) -> Any:
     return ~_has_bits(numbers, _LONG - 1)
 
 
 def _has_bits(numbers: Array, bits: int) -> Any:
     """Whether each number has at most this many significant bits."""
-    return np.ldexp(np.frexp(numbers)[0], bits) % 1 == 0
+    return numbers.view(np.int64) << (11 + bits) == 0
 
 
 def _off_grid(x: Array, values: Array, slopes: Any) -> Any:
@@ -81,5 +95,5 @@ def _off_grid(x: Array, values: Array, slopes: Any) -> Any:
 
 def _barely_nonconvex(answers: Sequence[Answer]) -> bool:
     """Whether the last answer contradicts convexity by a rounding error of single precision."""
-    pairs = (compare(earlier, answers[-1]) for earlier in answers[-_COMPARED:-1])
+    pairs = (compare(earlier, answers[-1]) for earlier in answers[:-1])
     return any(_BEYOND_DOUBLE * p.size < p.excess < _WITHIN_SINGLE * p.size for p in pairs)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.blas import ddot  # quicker than NumPy's, and silent on overflow
 
 from vubench._base.errors import InputError
 from vubench._base.linalg import ROUNDING
@@ -28,13 +29,18 @@ class BadAnswer(InputError):
 
 def read(x: Array, given: Any, shape: tuple[int, ...]) -> Answer:
     """The answer at the vector x, from (f, g), (f, g, primal) or checked `Terms`."""
+    if type(given) is tuple and len(given) == 2:  # a short cut for what most oracles return
+        f, g = given
+        plain = isinstance(f, float) and type(g) is np.ndarray and g.dtype is _FLOAT
+        if plain and g.shape == x.shape == shape and abs(f) + ddot(g, g) < _LARGEST_SQUARE:
+            return Answer(x, float(f), g.copy())
     terms = given if type(given) is Terms else None
     f, g, primal, precision = _term(given if terms is None else terms.total(), shape, None)
     if g is None:
         return Answer(x, f, np.zeros(x.size), None, ROUNDING, terms)
     if type(g) is not np.ndarray:
         g = g.toarray().ravel()
-    if not np.vdot(g, g) < _LARGEST_SQUARE:
+    if not ddot(g, g) < _LARGEST_SQUARE:
         if np.isnan(g).any() and not np.isinf(g).any():
             raise BadAnswer("the subgradient contains NaN")
         return outside(x)

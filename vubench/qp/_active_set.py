@@ -22,11 +22,6 @@ class ActiveSetQP(SimplexQP):
             aggregate=self.aggregate,
             progress=np.zeros(1, _kernel.PROGRESS),
         )
-        self._k = self.state.progress["k"]
-
-    @property
-    def support_size(self) -> int:
-        return self._k.item()
 
     def add_constraint(self, a: Array, b: float) -> None:
         """Ask that the primal step d = −aggregate/scale satisfy a·d ≤ b, where b ≥ 0."""

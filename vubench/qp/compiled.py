@@ -11,12 +11,22 @@ import numba
 from vubench._base.types import Array
 from vubench.qp._active_set import ActiveSetQP
 from vubench.qp._base import C, T, enlarged
-from vubench.qp._kernel import State, refresh, solve
+from vubench.qp._kernel import Indices, State, refresh, solve
 
-__all__ = ["ActiveSetQP", "State", "enlarged", "linear_term", "refresh", "solve", "weights"]
+__all__ = [
+    "ActiveSetQP",
+    "Indices",
+    "State",
+    "enlarged",
+    "linear_term",
+    "refresh",
+    "solve",
+    "support_size",
+    "weights",
+]
 
 
-# Both are inlined, so that their views are reference-counted exactly when their caller's are.
+# All are inlined, so that their views are reference-counted exactly when their caller's are.
 @numba.njit(inline="always")
 def linear_term(state: State) -> Array:
     return state.rows[C]
@@ -25,3 +35,8 @@ def linear_term(state: State) -> Array:
 @numba.njit(inline="always")
 def weights(state: State) -> Array:
     return state.rows[T]
+
+
+@numba.njit(inline="always")
+def support_size(state: State) -> int:
+    return state.progress[0].k

@@ -87,13 +87,13 @@ def _edge(store: Store) -> str:
 
 def _endless_fall(run: Run) -> str:
     store, feasible = run.store, run.feasible
-    x0, x = store.kept[0].x, store.best.x
+    x0, x = store.points[0], store.best.x
     way = x - x0
     if norm(way) < _FAR * (1 + norm(x0)):
         return ""
     blocked = norm(feasible.box.clip(x + way) - x) < norm(way) / 2
     blocked |= feasible.rows is not None and bool(feasible.rows.violation(x + way).any())
-    far = (a for a in store.kept if (a.x - x0) @ way > (way @ way) / 2)
+    far = (a for a in store.kept() if (a.x - x0) @ way > (way @ way) / 2)
     if blocked or any(a.g @ way > 0 for a in far):
         return ""
     return (

@@ -63,16 +63,17 @@ class Driver:
 
     def tell(self, answer: Answer) -> None:
         """Take in the answer at `point`, which has passed `store.check`, and find the next."""
-        self.save(answer)
-        self.timed = True
-        if self._call.deadline == math.inf:
+        if self._checkpoint is not None:
+            self.save(answer)
+        self.timed = self._call.deadline < math.inf
+        if not self.timed:
             self._take(answer)
         else:
             with until(self._call.deadline):
                 self._take(answer)
 
     def save(self, answer: Answer) -> None:
-        if self._checkpoint is not None and (answer.f < math.inf or self.store.kept):
+        if self._checkpoint is not None and (answer.f < math.inf or self.store.size):
             self._checkpoint.save(answer, anew=0 < self.known == self.store.calls)
 
     def resume(self, saved: Iterable[Answer], known: int, *, silent: bool = False) -> None:
@@ -131,6 +132,10 @@ class Driver:
         result = self.result()
         if self._display is not None:
             self._display.finish(result)
+        if (
+            self._run is not None
+        ):  # the method and the run refer to each other, and hold much memory
+            self._run.report = dict
         return result
 
     def _start_anew(self, saved: Iterable[Answer], count: int | None, counted: bool) -> None:
@@ -167,6 +172,7 @@ class Driver:
 
     def _start(self, start: Answer, known: Iterable[Answer]) -> None:
         self._run = Run(self.store, start, self._call.tol, self._call.feasible, known)
+        self.point = None
         self._steps = course(self._run, self._call)
         self._advance(self._steps, None)
 

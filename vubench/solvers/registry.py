@@ -5,6 +5,7 @@ a generator `steps(run, options)`, as `common/run.py` describes it.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 
@@ -19,7 +20,7 @@ class Method:
     keeps_bounds: bool = False
     needs_hessian: bool = False
 
-    @property
+    @cached_property
     def module(self) -> ModuleType:
         return import_module(f"vubench.solvers.{self.path}")
 

@@ -13,6 +13,8 @@ from vubench._base.types import Array
 
 def flat_bounds(bounds: Any, shape: tuple[int, ...]) -> Any:
     """`bounds` for the entries of x in C order. `as_box` refuses what does not fit."""
+    if bounds is None:
+        return None
     with suppress(TypeError, ValueError):
         if hasattr(bounds, "lb"):
             return Bounds(*(_flat_side(side, shape) for side in (bounds.lb, bounds.ub)))

@@ -34,10 +34,9 @@ class FeasibleSet:
         self.box = self._given_box = box or Box(np.full(n, -np.inf), np.full(n, np.inf))
         self.rows: Constraints | None = None  # presolved
         self.lower, self.upper = self.box  # of each limit
-        self.some_point = self.box.clip(np.zeros(n))
         if given is not None:
             self._presolved = presolve(self.box, given)
-            (self.box, rows), self.some_point = self._presolved[:2], self._presolved.point
+            self.box, rows = self._presolved[:2]
             self.lower, self.upper = (
                 np.r_[self.box.lower, rows.lower],
                 np.r_[self.box.upper, rows.upper],
@@ -45,6 +44,11 @@ class FeasibleSet:
             if rows.lower.size:
                 self.rows, self._polyhedron = rows, Polyhedron(self.box, rows)
         self.is_everything = given is None and not (box and np.isfinite(box).any())
+
+    @property
+    def some_point(self) -> Array:
+        """A feasible point, if there are rows."""
+        return self._presolved.point
 
     def project(self, x: Array, start: Array | None = None) -> Array:
         """The feasible point nearest to x: the bounds hold exactly, and the rows to rounding.

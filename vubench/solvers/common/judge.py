@@ -22,4 +22,4 @@ def judged(run: Run, method: Endless) -> Steps[Stop]:
             return Stop(Status.CONVERGED, done.message)
         return Stop(Status.STALLED)
     except Stop as stop:
-        return stop
+        return stop.with_traceback(None)

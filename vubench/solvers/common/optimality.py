@@ -16,6 +16,7 @@ from vubench._base.types import Array
 from vubench.oracles.answers import Answer
 from vubench.solvers.common.feasible import Multipliers
 from vubench.solvers.common.run import Claim, Run, Steps, Verdict
+from vubench.solvers.common.scaling import slopes_at
 
 _ALLOWED = 10.0  # tolerances that ε and the estimate of G·(x − x*) may each amount to
 _SHARE = 0.02  # the most weight that may be moved between slopes to cancel G
@@ -63,17 +64,15 @@ class OptimalityTest:
         estimates: list[float] = []  # before each
         for tried in range(2 * x.size + 10 if spanned else _LARGE_TRIALS):
             check_clock()
-            slopes, errors = run.store.slopes_at(x, f)
+            slopes, errors = slopes_at(run.store, x, f)
             if further is not None:
                 slopes = np.vstack([slopes, further[0]])
                 errors = np.append(errors, np.abs(further[1]))
             metric = _Metric(run, G, multipliers, slopes, errors / (_ALLOWED * tolerance))
             if metric.cancels_to_rounding():
                 return _PASSED
-            estimate, step = metric.estimate()
-            if estimate <= 1:
-                step = metric.steepest_step()
-            elif not spanned:
+            explained = (estimate := metric.estimate()) <= 1
+            if not (explained or spanned):
                 estimate, needed = 0.0, _LARGE_TRIALS
             estimate = max(estimate, metric.estimate_by_coordinates())
             if estimate <= 1 and tried >= needed:
@@ -86,6 +85,7 @@ class OptimalityTest:
                     return _DOUBTED
                 if tried >= _PATIENCE and estimate > estimates[-_PATIENCE - 1] / 2:
                     return _DOUBTED
+            step = metric.steepest_step() if explained else metric.doubtful_step()
             fall = -float(G @ step)
             if not 0 < fall < math.inf:
                 return _DOUBTED
@@ -135,7 +135,7 @@ class _Metric:
         self._G, self._errors = G, errors
         accuracy = run.tol + run.store.noise / (1 + abs(run.store.best.f))
         self._least_share = min(_SHARE, _SHARE_BY_COORDINATES * math.sqrt(accuracy + ROUNDING))
-        self._held = np.zeros(G.size) if multipliers.bounds is None else multipliers.bounds
+        self._held = 0 * G if multipliers.bounds is None else multipliers.bounds
         self._normals = np.zeros((0, G.size))
         own = G - self._held  # the part of G that comes from f
         self._weights = 1 / np.sqrt(self._errors + _SHARE**-2)
@@ -160,13 +160,16 @@ class _Metric:
     def cancels_to_rounding(self) -> bool:
         return bool((np.abs(self._G) <= self._floor).all())
 
-    def estimate(self) -> tuple[float, Array]:
-        """The error that G leaves, over that allowed, and the direction that is most in doubt."""
-        rows = self._rows(self._weights)
-        size, shares, z = _least_combination(rows, np.hypot(self._floor, self._held), self._G)
-        shares = np.abs(shares[: self._errors.size])
+    def estimate(self) -> float:
+        """The error that G leaves, over that allowed."""
+        rows, floor = self._rows(self._weights), np.hypot(self._floor, self._held)
+        size, shares = _least_combination(rows / floor, self._G / floor)
         # Slopes that repeat one another must not count as more evidence.
-        return max(size, shares.sum() ** 2 / (self._G.size + 1)), -z
+        return max(size, np.abs(shares[: self._errors.size]).sum() ** 2 / (self._G.size + 1))
+
+    def doubtful_step(self) -> Array:
+        """The direction that is most in doubt."""
+        return -_newton(self._rows(self._weights), np.hypot(self._floor, self._held), self._G)
 
     def estimate_by_coordinates(self) -> float:
         """The same for each variable alone. A few slopes serve all, so G can be held to less."""
@@ -182,18 +185,32 @@ class _Metric:
         check_clock()
         rows = self._rows(weights, stiff)
         floor = np.hypot(stiff * self._floor, stiff * self._held)
-        return -_least_combination(rows, floor, self._G)[2]
+        return -_newton(rows, floor, self._G)
 
     def _rows(self, weights: Array, stiffness: float = 1.0) -> Array:
         rows = self._changes * weights[:, None]
         return np.vstack([rows, stiffness * self._normals]) if self._normals.size else rows
 
 
-def _least_combination(rows: Array, floor: Array, G: Array) -> tuple[float, Array, Array]:
-    """Gᵀz, rows·z and z = (rowsᵀrows + diag(floor²))⁻¹G, in the memory that `rows` takes."""
-    U, sizes, V, failed = lapack.dgesdd(rows / floor, full_matrices=False)
+def _least_combination(rows: Array, target: Array) -> tuple[float, Array]:
+    """The least ‖w‖² + ‖target − rowsᵀw‖², and its w, in the memory that `rows` takes."""
+    m, n = rows.shape
+    # Either the shortest (w, v) with rowsᵀw + v = target, or a least-squares fit: the smaller one.
+    system, way = ((rows, np.eye(n)), "T") if m >= n else ((rows.T, np.eye(m)), "N")
+    right = np.concatenate((target, np.zeros(m)))
+    found = lapack.dgels(np.concatenate(system), right, way, lwork=64 * (m + n))[1]
+    counted = found if m >= n else found[m:]
+    return float(counted @ counted), found[:m]
+
+
+def _newton(rows: Array, floor: Array, G: Array) -> Array:
+    """(rowsᵀrows + diag(floor²))⁻¹G, in the memory that `rows` takes."""
+    rows, n = rows / floor, G.size
+    if len(rows) > n:  # the triangular factor has the same singular values and directions
+        rows = lapack.dtpqrt(0, min(n, 8), np.zeros((n, n), order="F"), rows, overwrite_a=True)[0]
+    _, sizes, V, failed = lapack.dgesdd(rows, full_matrices=False)
     if failed:
-        return math.inf, np.zeros(len(rows)), 0 * G
+        return 0 * G
     target = G / floor
     along = V @ target
     rest = target - along @ V
@@ -203,4 +220,4 @@ def _least_combination(rows: Array, floor: Array, G: Array) -> tuple[float, Arra
     # Where G has only rounding errors outside the directions seen, they would swamp the step.
     if along[~seen] @ z[~seen] + rest @ rest < max(total, 1) / 4 and seen.any():
         z, rest = z * seen, 0.0
-    return total, U @ (sizes * z), (z @ V + rest) / floor
+    return (z @ V + rest) / floor

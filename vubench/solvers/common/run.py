@@ -76,4 +76,5 @@ class Run:
 
     def tolerance(self, f: float) -> float:
         """The absolute accuracy that `tol` asks for at the value f, or that the noise allows."""
-        return max(self.tol * (1 + abs(f)), self.store.noise / 5)
+        wanted, allowed = self.tol * (1 + abs(f)), self.store.noise / 5
+        return wanted if wanted > allowed else allowed

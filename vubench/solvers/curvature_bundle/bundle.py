@@ -4,15 +4,16 @@ import numpy as np
 
 from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array
+from vubench.oracles.answers import Answer
 from vubench.oracles.store import Store
 from vubench.qp.box import BoxQP
 from vubench.qp.compiled import ActiveSetQP, enlarged
 from vubench.solvers.common.cuts import combined_primal
 from vubench.solvers.common.run import Certificate
+from vubench.solvers.common.scaling import Scaling
 from vubench.solvers.curvature_bundle import kernels
 from vubench.solvers.curvature_bundle.metric import DenseMetric, LimitedMetric
-from vubench.solvers.curvature_bundle.records import COMPARISON, CUT, Records
-from vubench.solvers.curvature_bundle.scaling import Scaling
+from vubench.solvers.curvature_bundle.records import COMPARISON, CUT, PARTNER, Records
 
 
 class WhitenedBundle:
@@ -34,11 +35,12 @@ class WhitenedBundle:
         self.scaling = Scaling(*np.ones((2, center.size)))  # gives the metric its start
         self.metric = self._first_metric()
         self.heavy = False  # whether factoring the last QP takes milliseconds
-        self.comparisons = np.zeros(33, COMPARISON)  # scratch
-        self._hold(np.zeros(32, CUT), np.zeros((5, 32, center.size)))
+        self._hold(np.zeros(64, CUT), np.zeros((5, 64, center.size)))
 
     def _hold(self, cuts: Records, vectors: Array) -> None:
-        self.cuts, self._vectors = cuts, vectors
+        self.cuts, self.vectors = cuts, vectors
+        self.comparisons = np.empty(cuts.size + 1, COMPARISON)  # with the latest answer
+        self.partners = np.empty(cuts.size, PARTNER)
         self.points = vectors[0]  # where the cut was made
         self.slopes = vectors[1]
         self.offsets = vectors[2]  # the centre minus its point, whitened
@@ -49,20 +51,29 @@ class WhitenedBundle:
         """One field of the cuts in use, as a copy."""
         return self.cuts[name][: self.qp.size].copy()
 
-    def compare(self, y: Array, f: float, g: Array, store: Store) -> tuple[float, bool]:
-        """Fill `comparisons` for the answer (f, g) at y. Returns what `kernels.compare` does."""
-        self.noise, self.precision = store.noise, store.precision
-        return kernels.compare(
-            self.cuts, self.points, self.slopes, self.qp.size, y, f, g,
-            self.noise, self.precision, store.margin, store.allowance(0.0, self.negligible),
-            self.comparisons,
-        )  # fmt: skip
+    def take_in(
+        self, answer: Answer, step: Array, store: Store, search: tuple[float, float, bool]
+    ) -> tuple[float, bool, int, float]:
+        """Add the cut of an answer at the whitened `step` from the centre, and fill `comparisons`.
 
-    def add_cut(
-        self, y: Array, f: float, g: Array, step: Array, white: Array, primal: Array | None
-    ) -> int:
-        """Store the answer at y, which lies at the whitened `step` from the centre."""
-        i = self._new_row(y, f, g, step, white, primal)
+        `search` holds the last arguments of `pairs.find_partners`, which fills `partners`. Returns
+        what `kernels.take_in` does.
+        """
+        self.noise, self.precision = store.noise, store.precision
+        (y, f, g, primal, _, _), m = answer, self._new_row()
+        white = self.metric.whiten(g)
+        found = kernels.take_in(
+            self.cuts, self.vectors, self.comparisons, self.partners, m, self.center, self.value,
+            y, f, g, step, white, store.noise, store.precision, store.margin,
+            store.allowance(0.0, self.negligible), *search,
+        )  # fmt: skip
+        self.primals.append(primal)
+        self.qp.add(white, 0.0)
+        return found
+
+    def add_at_center(self, f: float, g: Array, white: Array, primal: Array | None) -> int:
+        """Add a cut that has the value f at the centre."""
+        i = self._store_row(f, g, white, primal)
         self.qp.add(white, 0.0)
         return i
 
@@ -70,7 +81,7 @@ class WhitenedBundle:
         """normal·x ≤ level."""
         assert isinstance(self.qp, ActiveSetQP)
         room, white = level - normal @ self.center, self.metric.whiten(normal)
-        i = self._new_row(self.center, level, normal, 0 * normal, white, None)
+        i = self._store_row(level, normal, white, None)
         self.qp.add_constraint(white, 0.0)
         self.cuts["is_cut"][i], self.cuts["side"][i] = False, side
         self.cuts["error"][i] = max(room, 0.0)
@@ -129,7 +140,7 @@ class WhitenedBundle:
             white = weights @ self.white_slopes[: t.size]
             primal = combined_primal(self.primals, weights)
             self._keep(keep)
-            i = self.add_cut(self.center, self.value - error, slope, 0 * slope, white, primal)
+            i = self.add_at_center(self.value - error, slope, white, primal)
             self.cuts["is_aggregate"][i] = self.cuts["checked"][i] = True
         else:
             self._keep(keep)
@@ -143,35 +154,27 @@ class WhitenedBundle:
         T, memory = self.scaling.T, self.metric_memory
         return LimitedMetric(T, memory) if memory else DenseMetric(T)
 
-    def _new_row(
-        self, y: Array, f: float, g: Array, step: Array, white: Array, primal: Array | None
-    ) -> int:
+    def _new_row(self) -> int:
         i = self.qp.size
         if i == self.cuts.size:
             rows = 2 * i if self.half_spaces else min(2 * i, self.max_cuts + 1)
-            self._hold(enlarged(self.cuts, (rows,)), enlarged(self._vectors, (5, rows, y.size)))
-            self.comparisons = enlarged(self.comparisons, (rows + 1,))
-        fall = self.value - f
+            self._hold(
+                enlarged(self.cuts, (rows,)), enlarged(self.vectors, (5, rows, self.center.size))
+            )
+        return i
+
+    def _store_row(self, f: float, g: Array, white: Array, primal: Array | None) -> int:
+        i, x = self._new_row(), self.center
         kernels.store_cut(
-            self.cuts,
-            self._vectors,
-            i,
-            self.center,
-            fall,
-            y,
-            f,
-            g,
-            step,
-            white,
-            self.noise,
-            self.precision,
-        )
+            self.cuts, self.vectors, i, x, self.value - f, x, f, g, 0 * x, white,
+            self.noise, self.precision,
+        )  # fmt: skip
         self.primals.append(primal)
         return i
 
     def _keep(self, mask: np.ndarray) -> None:
         kept = np.flatnonzero(mask)
-        for array in (self.cuts, *self._vectors):
+        for array in (self.cuts, *self.vectors):
             array[: kept.size] = array[kept]
         self.primals = [self.primals[i] for i in kept]
         self.unchanged = int(np.count_nonzero(mask[: self.unchanged]))

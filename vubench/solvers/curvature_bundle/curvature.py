@@ -2,18 +2,16 @@
 
 import math
 
-import numpy as np
-
 from vubench._base.jit import kernel
 from vubench._base.qr import dot
 from vubench._base.types import Array
+from vubench.solvers.common.scaling import Scaling
 from vubench.solvers.curvature_bundle import pairs
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
 from vubench.solvers.curvature_bundle.metric import block_bfgs, transform_cuts
 from vubench.solvers.curvature_bundle.proximity import Proximity
-from vubench.solvers.curvature_bundle.records import PARTNER, Records
-from vubench.solvers.curvature_bundle.scaling import Scaling
+from vubench.solvers.curvature_bundle.records import Records
 
 
 class CurvatureLearner:
@@ -23,36 +21,28 @@ class CurvatureLearner:
         self._bundle, self._proximity = bundle, proximity
         self._patience = 0.0  # the calls for which the evidence of curved pieces still lasts
         self._probe: Array | None = None  # the latest measurement: the guess for an unseen piece
-        self._found = np.empty(0, PARTNER)  # scratch
 
     @property
     def is_curved(self) -> bool:
         return self._patience > 0
 
-    def find_partners(self, step: Array, white: Array) -> Records:
-        """The cuts on the same piece as the point of the last comparison, nearest first."""
-        bundle, curved, weight = self._bundle, self._patience > 0, self._proximity.weight
-        m = bundle.qp.size
-        tolerance = (CONSTANTS.loose if curved else CONSTANTS.strict) / m
+    def search(self) -> tuple[float, float, bool]:
+        """How `pairs.find_partners` is to tell the cuts on the piece of the next answer."""
+        curved, weight = self._patience > 0, self._proximity.weight
+        tolerance = (CONSTANTS.loose if curved else CONSTANTS.strict) / self._bundle.qp.size
         # A learnt metric gives a typical piece the curvature 1.
-        expected = CONSTANTS.surprise * (weight + 1.0 if curved else weight)
-        if self._found.size < m:
-            self._found = np.empty(2 * m, PARTNER)
-        count = pairs.find_partners(
-            bundle.offsets, bundle.white_slopes, bundle.comparisons, m,
-            step, white, tolerance, expected, curved, self._found,
-        )  # fmt: skip
-        return self._found[:count]
+        return tolerance, CONSTANTS.surprise * (weight + 1.0 if curved else weight), curved
 
-    def learn(self, partners: Records, linear: bool) -> None:
-        """Give the newest cut its curvature, and update the metric."""
+    def learn(self, partners: int, mismatch: float, linear: bool) -> None:
+        """Give the newest cut its curvature, and update the metric, by so many partners."""
         was_curved = self._patience > 0
-        self._weigh_evidence(partners, linear)
+        self._weigh_evidence(mismatch, linear)
         if was_curved and self._patience <= 0:  # a metric that no pair confirms may stem from kinks
             self.renew_metric()
         elif self._patience > 0 and not linear:
             self._bend_newest(partners, first=not was_curved)
-        self._proximity.keep_in_range()
+        if self._proximity.plain:
+            self._proximity.keep_in_range()
 
     def restart(self, scaling: Scaling | None = None) -> None:
         """Forget all curvature."""
@@ -68,9 +58,8 @@ class CurvatureLearner:
         self._proximity.absorb_curvature()
         self._proximity.rescale(scale if 0 < scale < math.inf else 1.0)
 
-    def _weigh_evidence(self, partners: Records, linear: bool) -> None:
+    def _weigh_evidence(self, mismatch: float, linear: bool) -> None:
         bundle, proximity = self._bundle, self._proximity
-        mismatch = min(partners["mismatch"].tolist()) if partners.size else math.inf
         drowned = self._patience > 0 and proximity.weight > CONSTANTS.drowned
         # Curved cuts move at each step, so a heavy QP would be factored anew.
         if bundle.heavy or proximity.plain or drowned:
@@ -80,12 +69,11 @@ class CurvatureLearner:
         else:
             self._patience -= 1
 
-    def _bend_newest(self, partners: Records, first: bool) -> None:
+    def _bend_newest(self, partners: int, first: bool) -> None:
         bundle, newest = self._bundle, self._bundle.qp.size - 1
-        if partners.size:
+        if partners:
             scale, Z, M = _learn_from_pairs(
-                bundle.cuts, bundle.offsets, bundle.white_slopes, bundle.probes,
-                bundle.qp.t, partners, first,
+                bundle.cuts, bundle.vectors, bundle.qp.t, bundle.partners, partners, first,
             )  # fmt: skip
             if scale:
                 bundle.metric.update(Z, M, 1 / math.sqrt(scale))
@@ -100,18 +88,18 @@ class CurvatureLearner:
 @kernel
 def _learn_from_pairs(
     cuts: Records,
-    offsets: Array,
-    white_slopes: Array,
-    probes: Array,
+    vectors: Array,
     t: Array,
-    partners: Records,
+    found: Records,
+    count: int,
     first: bool,
 ) -> tuple[float, Array, Array]:
     """Give the last cut its probe, and carry all cuts through the update that its pairs ask for.
 
     Returns the scale of that update, or 0 if no pair can be used, and its Z and M for slopes.
     """
-    newest = t.size - 1
+    offsets, white_slopes, probes, newest = vectors[2], vectors[3], vectors[4], t.size - 1
+    partners = found[:count]
     S, V = pairs.conjugate_pairs(offsets, white_slopes, newest, partners)
     if not len(S):
         return 0.0, S, V

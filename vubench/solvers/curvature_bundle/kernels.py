@@ -3,11 +3,44 @@
 import math
 
 from vubench._base.jit import lean_kernel
-from vubench._base.linalg import ROUNDING
 from vubench._base.qr import dot
 from vubench._base.types import Array
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
+from vubench.solvers.curvature_bundle.pairs import find_partners
 from vubench.solvers.curvature_bundle.records import Records
+
+
+@lean_kernel
+def take_in(
+    cuts: Records, vectors: Array, comparisons: Records, partners: Records, m: int,
+    center: Array, value: float, y: Array, f: float, g: Array, step: Array, white: Array,
+    noise: float, precision: float, margin: float, allowance: float,
+    tolerance: float, expected: float, trust_noise: bool,
+) -> tuple[float, bool, int, float]:  # fmt: skip
+    """`compare`, `find_partners` and `store_cut` at once, since each call costs a microsecond.
+
+    Returns what the first two do, and the least mismatch of a partner.
+    """
+    concavity, linear = compare(
+        cuts, vectors[0], vectors[1], m, y, f, g, noise, precision, margin, allowance, comparisons
+    )
+    count = find_partners(
+        vectors[2],
+        vectors[3],
+        comparisons,
+        m,
+        step,
+        white,
+        tolerance,
+        expected,
+        trust_noise,
+        partners,
+    )
+    store_cut(cuts, vectors, m, center, value - f, y, f, g, step, white, noise, precision)
+    mismatch = math.inf
+    for i in range(count):
+        mismatch = min(mismatch, partners[i].mismatch)
+    return concavity, linear, count, mismatch
 
 
 @lean_kernel
@@ -148,19 +181,22 @@ def move_center(
 @lean_kernel
 def move_cuts(
     cuts: Records,
-    offsets: Array,
-    white_slopes: Array,
-    probes: Array,
+    vectors: Array,
     first: int,
     locality: float,
     concavity: float,
-    most_lift: float,
     moved_slopes: Array,
 ) -> None:
     """Follow each cut's piece to the centre: set its slope, error and curvature for the QP.
 
     Only the cuts from `first` on get new slopes; the earlier ones have not changed.
     """
+    offsets, white_slopes, probes, most_lift = (
+        vectors[2],
+        vectors[3],
+        vectors[4],
+        CONSTANTS.most_lift,
+    )
     m, n = moved_slopes.shape
     for i in range(m):
         cut = cuts[i]

@@ -4,19 +4,20 @@ import math
 from collections import deque
 from typing import Any, NamedTuple
 
-import numpy as np
+from scipy.linalg.blas import ddot
 
 from vubench._base.linalg import ROUNDING
 from vubench._base.status import Status, Stop
 from vubench.oracles.answers import Answer
 from vubench.solvers.common.cuts import combined_primal
 from vubench.solvers.common.run import ITERATION, Claim, Done, Endless, Run, Steps, Verdict
+from vubench.solvers.common.scaling import slopes_at
 from vubench.solvers.curvature_bundle import kernels
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
 from vubench.solvers.curvature_bundle.curvature import CurvatureLearner
 from vubench.solvers.curvature_bundle.proximity import Proximity
-from vubench.solvers.curvature_bundle.scaling import shrunk_whitening, whitening
+from vubench.solvers.curvature_bundle.scaling import full_scaling, shrunk_scaling
 from vubench.solvers.curvature_bundle.stopping import StallWatch, convexity_check, looks_optimal
 from vubench.solvers.curvature_bundle.subproblem import Subproblem, Trial
 from vubench.solvers.curvature_bundle.v_space import estimate_v
@@ -35,7 +36,7 @@ class Method:
         x, f, g, primal = run.start[:4]
         self._run, self._sizes = run, sizes
         self._bundle = bundle = WhitenedBundle(x, f, sizes.cuts, sizes.metric_memory)
-        bundle.add_cut(x, f, g, np.zeros(g.size), g, primal)
+        bundle.add_at_center(f, g, g, primal)
         self._proximity = Proximity(g, first_step)
         self._learner = CurvatureLearner(bundle, self._proximity)
         self._subproblem = Subproblem(run, bundle, self._proximity)
@@ -145,7 +146,7 @@ class Method:
         if not self._watch.allows_restart(run.store.best.f):
             raise Stop(Status.STALLED)
         dense = not bundle.metric_memory
-        scaling = whitening(*run.store.slopes_at(bundle.center, bundle.value), dense)
+        scaling = full_scaling(*slopes_at(run.store, bundle.center, bundle.value), dense)
         self._units = scaling
         self._learner.restart(scaling)
         self._proximity.hold_plain(False)
@@ -157,7 +158,7 @@ class Method:
         white = scaling.of_slopes(run.store.best.g)
         fall = CONSTANTS.restart_fall * (run.store.history[0] - bundle.value)
         fall = max(fall, CONSTANTS.least_restart_fall * tolerance)
-        self._proximity.restart(white.dot(white) / fall)
+        self._proximity.restart(ddot(white, white) / fall)
 
     def _rescale(self) -> None:
         """Where no curvature is being learnt, let the spread of the slopes shape the metric."""
@@ -170,8 +171,8 @@ class Method:
             CONSTANTS.rescaling_share * store.calls,
         )
         self._next_rescaling = store.calls + int(wait)
-        slopes, errors = store.slopes_at(bundle.center, bundle.value)
-        if len(errors) > 3 and (shape := shrunk_whitening(self._units.of_slopes(slopes), errors)):
+        slopes, errors = slopes_at(store, bundle.center, bundle.value)
+        if len(errors) > 3 and (shape := shrunk_scaling(self._units.of_slopes(slopes), errors)):
             bundle.reset_metric(self._units.then(shape))
 
     def _absorb(self, trial: Trial, answer: Answer) -> None:
@@ -179,11 +180,12 @@ class Method:
         bundle, proximity, (y, step, predicted) = self._bundle, self._proximity, trial
         f, g = answer.f, answer.g
         bundle.make_room()
-        concavity, linear = bundle.compare(y, f, g, self._run.store)
-        proximity.note_concavity(concavity)
-        white = bundle.metric.whiten(g)
-        partners = self._learner.find_partners(step, white)
-        new = bundle.add_cut(y, f, g, step, white, answer.primal)
+        concavity, linear, partners, mismatch = bundle.take_in(
+            answer, step, self._run.store, self._learner.search()
+        )
+        new = bundle.qp.size - 1
+        if concavity:
+            proximity.note_concavity(concavity)
         if predicted <= 0:  # a check of convexity, whose own cut needs none
             bundle.cuts["checked"][new] = True
         else:
@@ -193,11 +195,11 @@ class Method:
                 lately = self._values[0] - f
                 proximity.after_serious_step(predicted, ratio, lately)
             elif predicted > bundle.noise or f > bundle.value + CONSTANTS.clear_rise * bundle.noise:
-                error = bundle.value - f + g.dot(y - bundle.center)
-                lengths = step.dot(step), bundle.cuts["distance"][new]
-                proximity.after_null_step(predicted, ratio, error, lengths, partners.size > 0)
+                error = bundle.value - f + ddot(g, y - bundle.center)
+                lengths = ddot(step, step), float(bundle.cuts["distance"][new])
+                proximity.after_null_step(predicted, ratio, error, lengths, partners > 0)
         self._values.append(bundle.value)
-        self._learner.learn(partners, linear)
+        self._learner.learn(partners, mismatch, linear)
         if bundle.metric.is_full():
             self._learner.renew_metric()
 

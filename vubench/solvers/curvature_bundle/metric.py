@@ -7,16 +7,14 @@ row p then becomes factor·(p + (p Zᵀ) M), with one M and factor for steps and
 import math
 
 import numpy as np
+from numba import uintp
 
-from vubench._base.jit import kernel
+from vubench._base.jit import kernel, lean_kernel
 from vubench._base.qr import (
     add_rows,
-    append_column,
     dot,
     multiply,
     orthogonalize,
-    rotate,
-    solve_upper,
 )
 from vubench._base.types import Array
 from vubench.solvers.curvature_bundle.records import Records
@@ -24,15 +22,15 @@ from vubench.solvers.curvature_bundle.records import Records
 
 class DenseMetric:
     def __init__(self, T: Array) -> None:
-        self._T = np.diag(T) if T.ndim == 1 else T.copy()
+        self._T = np.diag(T) if T.ndim == 1 else np.array(T, order="C")
 
     def whiten(self, g: Array) -> Array:
         """A slope in whitened coordinates."""
         return g.dot(self._T)
 
-    def step(self, z: Array) -> Array:
-        """The step that the whitened step z stands for."""
-        return self._T.dot(z)
+    def end(self, x: Array, z: Array) -> Array:
+        """Where the whitened step z leads from x."""
+        return x + self._T.dot(z)
 
     def update(self, Z: Array, M: Array, factor: float) -> None:
         """Follow a change of the whitened slopes."""
@@ -54,10 +52,10 @@ class LimitedMetric:
             g = factor * (g + (Z @ g) @ M)
         return g
 
-    def step(self, z: Array) -> Array:
+    def end(self, x: Array, z: Array) -> Array:
         for Z, M, factor in reversed(self._updates):
             z = factor * (z + (M @ z) @ Z)
-        return z * self._diagonal
+        return x + z * self._diagonal
 
     def update(self, Z: Array, M: Array, factor: float) -> None:
         self._updates.append((Z, M, factor))
@@ -75,46 +73,66 @@ def block_bfgs(S: Array, V: Array, scale: float, share: float) -> tuple[Array, A
     adds VᵀV. `share` of that is done, within an orthonormal basis Z of the steps and then of V.
     """
     count, n = S.shape
-    Z, R = np.empty((2 * count, n)), np.zeros((2 * count, 2 * count))
-    C, scratch = np.zeros((2 * count, 2 * count)), np.empty(2 * count)  # coordinates in Z
-    row, unit, rank, steps = np.empty(n), 1 / math.sqrt(scale), 0, 0
+    most = min(2 * count, n)
+    Z, work = np.empty((most + 1, n)), np.zeros((3, 2 * count, most + 1))
+    rank = _update_in_basis(S, V, 1 / math.sqrt(scale), share, Z, work[0], work[1], work[2, 0])
+    for_steps, for_slopes = np.zeros((rank, n)), np.zeros((rank, n))
+    _leave_basis(Z, work[1], work[2, 0], for_steps, for_slopes)
+    return Z[:rank], for_steps, for_slopes
+
+
+@lean_kernel
+def _update_in_basis(
+    S: Array, V: Array, unit: float, share: float, Z: Array, C: Array, R: Array, scratch: Array
+) -> int:
+    """Fill Z, and R so that the new metric there is RᵀR. Returns the rank. C is work space."""
+    (count, n), rank, steps = S.shape, 0, 0
     for k in range(2 * count):
+        row = Z[rank]
         for j in range(n):
             row[j] = S[k, j] if k < count else V[k - count, j] * unit
         size = math.sqrt(dot(row, row, n))
         rest = orthogonalize(Z, rank, row, C[k], scratch)
         if rank < n and rest > 1e-12 * size:
-            append_column(Z, R, rank, row, C[k], rest)
+            for j in range(n):
+                row[j] *= 1 / rest
             C[k, rank] = rest
             rank += 1
             steps += k < count
-
-    # The new metric there is RᵀR: a diagonal matrix, into which the rows of V are rotated.
-    R[:] = 0.0
-    for i in range(rank):
+    for i in range(rank):  # a diagonal matrix, into which the rows of V are rotated
         R[i, i] = math.sqrt(max(1 - share, 1e-12)) if i < steps else 1.0
     for k in range(count, 2 * count):
         _add_outer_product(R, rank, C[k], math.sqrt(share))
+    return rank
 
-    forward, backward = np.zeros((rank, rank)), np.zeros((rank, rank))  # Rᵀ − I and R⁻ᵀ − I
-    for i in range(rank):
+
+@lean_kernel
+def _leave_basis(Z: Array, R: Array, weights: Array, for_steps: Array, for_slopes: Array) -> None:
+    """Add (Rᵀ − I)Z to `for_steps`, and (R⁻¹ − I)Z to `for_slopes`."""
+    rank, n = for_steps.shape
+    for i in range(rank - 1, -1, -1):
         for j in range(i + 1):
-            forward[i, j] = R[j, i]
-        backward[i, i] = 1.0
-        solve_upper(R, i + 1, backward[i])
-        forward[i, i] -= 1.0
-        backward[i, i] -= 1.0
-    return Z[:rank], forward @ Z[:rank], backward.T @ Z[:rank]
+            weights[j] = R[j, i] - (i == j)
+        add_rows(Z, i + 1, weights, 1.0, for_steps[i])
+        add_rows(for_slopes[i + 1 :], rank - i - 1, R[i, i + 1 :], -1.0, for_slopes[i])
+        for j in range(n):
+            for_slopes[i, j] = (for_slopes[i, j] + Z[i, j]) * (1 / R[i, i])
+    for i in range(rank):
+        for j in range(n):
+            for_slopes[i, j] -= Z[i, j]
 
 
-@kernel
+@lean_kernel
 def _add_outer_product(R: Array, rank: int, row: Array, weight: float) -> None:
     """RᵀR ← RᵀR + weight² row rowᵀ. `row` is used up."""
     for i in range(rank):
         row[i] *= weight
     for i in range(rank):
-        radius = math.sqrt(R[i, i] ** 2 + row[i] ** 2)
-        rotate(R[i, i:rank], row[i:rank], R[i, i] / radius, row[i] / radius)
+        if row[i] != 0:
+            inverse = 1 / math.sqrt(R[i, i] ** 2 + row[i] ** 2)
+            cosine, sine = R[i, i] * inverse, row[i] * inverse
+            for j in range(uintp(i), uintp(rank)):
+                R[i, j], row[j] = cosine * R[i, j] + sine * row[j], cosine * row[j] - sine * R[i, j]
 
 
 @kernel
@@ -132,7 +150,13 @@ def transform_cuts(
     """Carry the whitened vectors of all cuts through an update whose scale is root²."""
     _transform(offsets[:m], Z, for_steps, root)
     _transform(white_slopes[:m], Z, for_slopes, 1 / root)
-    weights = np.empty(len(Z))
+    _transform_probes(cuts, probes, m, Z, for_steps, root, np.empty(len(Z)))
+
+
+@lean_kernel
+def _transform_probes(
+    cuts: Records, probes: Array, m: int, Z: Array, for_steps: Array, root: float, weights: Array
+) -> None:
     for i in range(m):
         if cuts[i].has_probe:
             probe = probes[i]

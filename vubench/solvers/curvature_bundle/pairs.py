@@ -70,7 +70,15 @@ def conjugate_pairs(
     n = offsets.shape[1]
     most = min(int(CONSTANTS.most_pairs), n, partners.size)
     S, V = np.empty((most, n)), np.empty((most, n))
-    count = 0
+    count = _conjugate(offsets, white_slopes, newest, partners, S, V)
+    return S[:count], V[:count]
+
+
+@lean_kernel
+def _conjugate(
+    offsets: Array, white_slopes: Array, newest: int, partners: Records, S: Array, V: Array
+) -> int:
+    (most, n), count = S.shape, 0
     for place in range(min(partners.size, 2 * most)):
         s, v, i = S[count], V[count], partners[place].row
         for j in range(n):
@@ -94,4 +102,4 @@ def conjugate_pairs(
             count += 1
             if count == most:
                 break
-    return S[:count], V[:count]
+    return count

@@ -36,9 +36,8 @@ class Proximity:
         return CONSTANTS.curved_locality * self.curvature
 
     def note_concavity(self, concavity: float) -> None:
-        if concavity > 0:
-            self.nonconvex = True
-            self.concavity = max(self.concavity, CONSTANTS.concavity_share * concavity)
+        self.nonconvex = True
+        self.concavity = max(self.concavity, CONSTANTS.concavity_share * concavity)
 
     def shorten(self, factor: float = 10.0) -> None:
         self.weight = factor * self.total - self.curvature
@@ -56,7 +55,8 @@ class Proximity:
             min(CONSTANTS.overshoot * (1 - ratio), 1.0)
             * (predicted / lately) ** CONSTANTS.fall_power
         )
-        self.weight *= min(max(factor, 1 / CONSTANTS.most_down), 1.0)
+        if factor < 1:
+            self.weight *= max(factor, 1 / CONSTANTS.most_down)
 
     def after_null_step(
         self,

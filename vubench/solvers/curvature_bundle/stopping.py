@@ -2,14 +2,14 @@
 
 import math
 
-import numpy as np
-
+from vubench._base.jit import lean_kernel
 from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
 from vubench.solvers.curvature_bundle.kernels import size_of_terms
 from vubench.solvers.curvature_bundle.proximity import Proximity
+from vubench.solvers.curvature_bundle.records import Records
 from vubench.solvers.curvature_bundle.subproblem import Trial
 
 
@@ -31,20 +31,29 @@ def convexity_check(bundle: WhitenedBundle, proximity: Proximity) -> Trial | Non
     """
     if proximity.locality() > 0:  # far cuts are discounted already
         return None
-    checked, distances = bundle.cuts["checked"][: bundle.qp.size], bundle.field("distance")
-    distances *= bundle.field("is_cut")
-    reliance = bundle.qp.t * distances * ~checked
-    if checked.any() and checked.size > CONSTANTS.few_cuts:
-        reliance *= distances > CONSTANTS.remote**2 * distances.min(
-            where=distances > 0, initial=np.inf
-        )
-    i = reliance.argmax()
-    if not reliance[i] > 0:
+    if (i := _next_to_check(bundle.cuts, bundle.qp.t)) < 0:
         return None
-    checked[i] = True
     share = CONSTANTS.check_share
     point = bundle.center + share * (bundle.points[i] - bundle.center)
     return Trial(point, -share * bundle.offsets[i], 0.0)
+
+
+@lean_kernel
+def _next_to_check(cuts: Records, t: Array) -> int:
+    """The row, which is marked as checked, or −1."""
+    nearest, any_checked, chosen, most = math.inf, False, -1, 0.0
+    for i in range(t.size):
+        any_checked |= cuts[i].checked
+        if cuts[i].is_cut and cuts[i].distance > 0:
+            nearest = min(nearest, cuts[i].distance)
+    least = CONSTANTS.remote**2 * nearest if any_checked and t.size > CONSTANTS.few_cuts else 0.0
+    for i in range(t.size):
+        cut = cuts[i]
+        if cut.is_cut and not cut.checked and cut.distance > least and t[i] * cut.distance > most:
+            chosen, most = i, t[i] * cut.distance
+    if chosen >= 0:
+        cuts[chosen].checked = True
+    return chosen
 
 
 class StallWatch:

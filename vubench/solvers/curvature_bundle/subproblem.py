@@ -1,17 +1,18 @@
 """The trial point: the minimizer of the curved cuts plus the proximal term, within the limits."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vubench._base.deadline import check_clock
-from vubench._base.jit import kernel
+from vubench._base.jit import lean_kernel
 from vubench._base.linalg import ROUNDING
 from vubench._base.qr import dot
 from vubench._base.types import Array
 from vubench.qp import compiled
 from vubench.qp.box import BoxQP
+from vubench.qp.compiled import Indices
 from vubench.solvers.common.feasible import Multipliers, Sides
 from vubench.solvers.common.run import Certificate, Run
 from vubench.solvers.curvature_bundle import kernels
@@ -33,14 +34,14 @@ class Subproblem:
     def __init__(self, run: Run, bundle: WhitenedBundle, proximity: Proximity) -> None:
         self._bundle, self._proximity = bundle, proximity
         self._limits = None if run.feasible.is_everything else run.feasible
-        self._most_rows = math.inf
+        self._most_rows, self._heavy = math.inf, False
         if run.feasible.rows is None and bundle.metric_memory:
             self._most_rows = math.sqrt(CONSTANTS.heavy_work / run.store.n)
 
     def solve(self) -> Trial | None:
         """This also sets the multipliers and `proximity.curvature`. None asks for `BoxQP`."""
         bundle, limits, qp = self._bundle, self._limits, self._bundle.qp
-        if isinstance(qp, BoxQP):
+        if type(qp) is not compiled.ActiveSetQP:
             return self._solve_in_box(qp)
         trial = self._solve_with_rows(qp)
         if limits is not None:
@@ -60,8 +61,7 @@ class Subproblem:
             if np.isfinite(trial.point).all():
                 point = limits.onto_bounds(trial.point, sides[weights > 0])
                 trial = trial._replace(point=limits.project(point, bundle.center))
-        # Factoring the QP takes n·k² operations for k active rows.
-        bundle.heavy = trial.point.size * qp.support_size**2 > CONSTANTS.heavy_work
+        bundle.heavy = self._heavy
         return trial
 
     def certificate(self, weights: Array) -> tuple[Certificate, Multipliers]:
@@ -89,20 +89,22 @@ class Subproblem:
 
     def _solve_with_rows(self, qp: compiled.ActiveSetQP) -> Trial:
         bundle, proximity = self._bundle, self._proximity
-        self._move_cuts()
-        total, predicted, proximity.curvature = _minimize_model(
-            qp.state, bundle.cuts, qp.size, bundle.unchanged == 0, proximity.weight,
-            proximity.curvature, int(CONSTANTS.heavy_entries) if bundle.heavy else 0,
+        step = np.empty(bundle.center.size)
+        predicted, proximity.curvature, support = _minimize_model(
+            *qp.state, step, bundle.cuts, bundle.vectors, qp.size, bundle.unchanged,
+            proximity.locality(), proximity.concavity, proximity.weight, proximity.curvature,
+            int(CONSTANTS.heavy_entries) if bundle.heavy else 0,
         )  # fmt: skip
         check_clock()
-        bundle.unchanged = qp.size
-        step = qp.aggregate / -total
-        return Trial(bundle.center + bundle.metric.step(step), step, predicted)
+        # Factoring the QP takes n·k² operations for k active rows.
+        bundle.unchanged, self._heavy = qp.size, step.size * support**2 > CONSTANTS.heavy_work
+        return Trial(bundle.metric.end(bundle.center, step), step, predicted)
 
-    def _solve_in_box(self, qp: BoxQP) -> Trial:
+    def _solve_in_box(self, qp: Any) -> Trial:
         assert self._limits is not None
         bundle, box = self._bundle, self._limits.box
-        self._move_cuts()
+        locality, concavity = self._proximity.locality(), self._proximity.concavity
+        kernels.move_cuts(bundle.cuts, bundle.vectors, bundle.unchanged, locality, concavity, qp.G)
         if bundle.unchanged == 0:
             qp.set_slopes(qp.G)
         bundle.unchanged, self._proximity.curvature = qp.size, 0.0
@@ -111,57 +113,65 @@ class Subproblem:
         qp.solve(self._proximity.weight)
         idle = bundle.cuts["idle"][: qp.size]
         idle[:] = np.where(qp.t > 0, 0, idle + 1)
-        point = box.clip(bundle.center + bundle.metric.step(qp.step))
+        point = box.clip(bundle.metric.end(bundle.center, qp.step))
         for side, limit in zip(box, (qp.lower, qp.upper), strict=True):
             np.copyto(point, side, where=qp.step == limit)
         return Trial(point, qp.step, float(qp.t @ qp.c - qp.aggregate @ qp.step))
 
-    def _move_cuts(self) -> None:
-        bundle, proximity = self._bundle, self._proximity
-        kernels.move_cuts(
-            bundle.cuts, bundle.offsets, bundle.white_slopes, bundle.probes,
-            bundle.unchanged, proximity.locality(), proximity.concavity,
-            CONSTANTS.most_lift, bundle.qp.G,
-        )  # fmt: skip
 
-
-@kernel
+@lean_kernel
 def _minimize_model(
-    qp: compiled.State,
+    G: Array,
+    rows: Array,
+    Q: Array,
+    R: Array,
+    support: Indices,
+    v: Array,
+    progress: Records,
+    z: Array,
     cuts: Records,
+    vectors: Array,
     m: int,
-    new_slopes: bool,
+    unchanged: int,
+    locality: float,
+    concavity: float,
     weight: float,
     guess: float,
     most_entries: int,
-) -> tuple[float, float, float]:
+) -> tuple[float, float, int]:
     """min over z of max_i (g_i·z − e_i + γ_i‖z‖²/2) + weight·‖z‖²/2.
 
     With ‖z‖² and the mean of γ held fixed this is the simplex QP, so the two are iterated, from a
-    `guess` of the mean. Returns the w with z = −v/w, the predicted decrease and the mean of γ.
+    `guess` of the mean. Sets z, and returns the predicted decrease, the mean of γ and the size
+    of the support. The QP's state comes unpacked, since a tuple takes microseconds to pass.
     """
-    c, t, v = compiled.linear_term(qp), compiled.weights(qp), qp.aggregate
-    if new_slopes:
+    qp = compiled.State(G, rows, Q, R, support, v, progress)
+    c, t = compiled.linear_term(qp), compiled.weights(qp)
+    kernels.move_cuts(cuts, vectors, unchanged, locality, concavity, G[:m])
+    if not unchanged:
         compiled.refresh(qp)
-    errors, curvatures = np.empty(m), np.empty(m)
+    curved = False
     for i in range(m):
-        errors[i], curvatures[i] = cuts[i].moved_error, cuts[i].curvature
-    curved = dot(curvatures, curvatures, m) > 0
+        curved |= cuts[i].curvature > 0
     length, guess = 0.0, guess if curved else 0.0
     for _ in range(int(CONSTANTS.rounds)):
         for i in range(m):
-            c[i] = errors[i] - curvatures[i] * length / 2
-        total = weight + guess
+            c[i] = cuts[i].moved_error - cuts[i].curvature * length / 2
+        total, curvature = weight + guess, 0.0
         compiled.solve(qp, m, total, most_entries)
         previous, length = length, dot(v, v, v.size) / total / total
-        curvature = dot(t, curvatures, m)
+        for i in range(m):
+            curvature += t[i] * cuts[i].curvature
         if not curved or (
             abs(curvature - guess) <= CONSTANTS.settled * total
             and abs(length - previous) <= CONSTANTS.settled * length
         ):
             break
         guess = max(curvature, (curvature + guess) / 2)
+    predicted = length * (total - min(curvature, 1.5 * total) / 2)
     for i in range(m):
         cuts[i].idle = 0 if t[i] > 0 else cuts[i].idle + 1
-    predicted = dot(t, errors, m) + length * (total - min(curvature, 1.5 * total) / 2)
-    return total, predicted, curvature
+        predicted += t[i] * cuts[i].moved_error
+    for j in range(v.size):
+        z[j] = v[j] / -total
+    return predicted, curvature, compiled.support_size(qp)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from vubench._base.types import Array
+from vubench.solvers.common.scaling import Scaling, whitening
 from vubench.solvers.sums.groups import LARGEST_FACTORED, Grouped
 from vubench.solvers.sums.rows import Indices, Rows, as_matrix, as_rows, combine, times
 
 _SCALE_BAND = 10.0  # a column within this factor of the median says nothing about units
 _ILL_CONDITIONED = 10.0  # the condition number above which slopes are whitened
-_UNSEEN = 1e-13  # a singular value below this share of the largest is rounding
 _WHITENED_ENTRIES = 2_000_000  # whitened slopes are dense
 _SMOOTH = 0.05  # the running mean of a term's asymmetry, which is 0 to 0.5, must stay below this
 _RECENT = 0.25  # the weight of the last step in that mean
@@ -29,8 +29,7 @@ class Metric:
         self.n = n = start.x.size
         self._dense = n <= LARGEST_FACTORED
         self.mu = 1.0
-        self.T: Array | None = None
-        self._inverse = np.zeros((0, 0))  # of T
+        self._scaling: Scaling | None = None
         self._diagonal = np.ones(n)  # of M
         self.B = _NONE
         self._beta = 0.0  # where n is too large for a matrix, B = βM
@@ -41,7 +40,7 @@ class Metric:
 
     def rescale(self, slopes: Rows, whiten: bool = True) -> bool:
         """Learn M from these slopes. Returns whether it has changed."""
-        changed = self.T is None and self._scale_columns(slopes)
+        changed = self._scaling is None and self._scale_columns(slopes)
         if whiten and self._dense and (slopes.indptr.size - 1) * self.n <= _WHITENED_ENTRIES:
             changed |= self._whiten(slopes)
         return changed
@@ -57,33 +56,32 @@ class Metric:
 
     def _whiten(self, slopes: Rows) -> bool:
         """Change the variables if the slopes are ill-conditioned in the present ones."""
-        T, inverse = self.T, self._inverse
-        if T is None:
-            T, inverse = np.diag(self._diagonal**-0.5), np.diag(self._diagonal**0.5)
-        _, singular, Vt = np.linalg.svd(np.linalg.qr(as_matrix(slopes, self.n) @ T, mode="r"))
-        seen = singular[singular > _UNSEEN * singular[0]]
-        if not seen.size or seen[0] <= _ILL_CONDITIONED * seen[-1]:
+        before = self._scaling or Scaling(self._diagonal**-0.5, self._diagonal**0.5)
+        found = whitening(before.of_slopes(as_matrix(slopes, self.n).toarray()))
+        if found is None or found[1][0] <= _ILL_CONDITIONED * found[1][-1]:
             return False
-        stretch = np.ones(self.n)
-        stretch[: seen.size] = seen[0] / seen
-        change = Vt.T * stretch
+        (T, inverse), largest = found[0], found[1][0]
+        after = before.then(Scaling(T * largest, inverse / largest))
         if self.B.size:
-            from_new = T @ change if self.T is None else change
+            from_new = after.T if self._scaling is None else T * largest
             self.B = from_new.T @ self.B @ from_new
-        self.T, self._inverse = T @ change, (Vt / stretch[:, None]) @ inverse
-        self._diagonal = np.ones(self.n)
+        self._scaling, self._diagonal = after, np.ones(self.n)
         return True
 
     def rows(self, slopes: Rows) -> Rows:
         """Slopes in the variables of the subproblem."""
-        return slopes if self.T is None else as_rows(as_matrix(slopes, self.n) @ self.T)
+        return (
+            slopes
+            if self._scaling is None
+            else as_rows(as_matrix(slopes, self.n) @ self._scaling.T)
+        )
 
     def slope(self, g: Array) -> Array:
-        return g if self.T is None else g @ self.T
+        return g if self._scaling is None else g @ self._scaling.T
 
     def step(self, u: Array) -> Array:
         """A step of the subproblem, in the user's variables."""
-        return u if self.T is None else self.T @ u
+        return u if self._scaling is None else self._scaling.T @ u
 
     def descent(self, g: Array) -> Array:
         """−M⁻¹g."""
@@ -125,7 +123,9 @@ class Metric:
             self._beta = curvature / float(s @ (self._diagonal * s))
         else:
             y = combine(new.slopes, smooth, self.n) - combine(center.slopes, smooth, self.n)
-            self._update(s if self.T is None else self._inverse @ s, self.slope(y), curvature)
+            self._update(
+                s if self._scaling is None else self._scaling.of_steps(s), self.slope(y), curvature
+            )
 
     def _update(self, s: Array, y: Array, curvature: float) -> None:
         """The BFGS formula, with Oren and Luenberger's scaling where B is too large along s."""
