@@ -34,6 +34,25 @@ def lean_kernel(function: F) -> F:
         return kernel(function)
 
 
+def same_types(compiled: F) -> F:
+    """A kernel for Python to call with arguments that always have the types of the first call.
+
+    It skips numba's check of them, which takes a third of a microsecond for each array of records.
+    So its arrays must be contiguous ones of our own.
+    """
+
+    build = getattr(compiled, "compile", None)  # there is none if compilation is turned off
+    entry: Any = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        if entry is None:
+            entry = build(tuple(map(numba.typeof, arguments))) if build else compiled
+        return entry(*arguments)
+
+    return cast(F, call)
+
+
 def _compiled(function: F, **options: Any) -> F:
     dispatcher = numba.njit(**options)(function)
     with suppress(Exception):  # if numba's internals have moved, every process compiles

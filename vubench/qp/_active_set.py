@@ -1,5 +1,7 @@
 """The compiled back end: the state that the kernel carries from one solve to the next."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -22,6 +24,7 @@ class ActiveSetQP(SimplexQP):
             aggregate=self.aggregate,
             progress=np.zeros(1, _kernel.PROGRESS),
         )
+        self._solve = partial(_kernel.solve_unpacked, *self.state)
 
     def add_constraint(self, a: Array, b: float) -> None:
         """Ask that the primal step d = −aggregate/scale satisfy a·d ≤ b, where b ≥ 0."""
@@ -40,8 +43,7 @@ class ActiveSetQP(SimplexQP):
     def solve(self, scale: float = 1.0) -> None:
         if self.size == 0:
             raise ValueError("the QP has no cuts")
-        G, rows, Q, R, support, v, progress = self.state
-        if _kernel.solve_unpacked(G, rows, Q, R, support, v, progress, self.size, float(scale)):
+        if self._solve(self.size, float(scale)):
             check_clock()
 
     def _grow(self, capacity: int) -> None:
@@ -55,3 +57,4 @@ class ActiveSetQP(SimplexQP):
             R=enlarged(old.R, (most, most)),
             support=enlarged(old.support, (most,)),
         )
+        self._solve = partial(_kernel.solve_unpacked, *self.state)

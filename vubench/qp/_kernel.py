@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vubench._base.jit import kernel, lean_kernel
+from vubench._base.jit import kernel, lean_kernel, same_types
 from vubench._base.kernel_clock import is_late
 from vubench._base.qr import (
     add_rows,
@@ -61,6 +61,7 @@ PROGRESS = np.dtype(
 )
 
 
+@same_types
 @lean_kernel
 def solve_unpacked(
     G: Array,

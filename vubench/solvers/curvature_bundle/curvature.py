@@ -2,7 +2,7 @@
 
 import math
 
-from vubench._base.jit import kernel
+from vubench._base.jit import kernel, same_types
 from vubench._base.qr import dot
 from vubench._base.types import Array
 from vubench.solvers.common.scaling import Scaling
@@ -85,6 +85,7 @@ class CurvatureLearner:
             bundle.set_probe(newest, self._probe)
 
 
+@same_types
 @kernel
 def _learn_from_pairs(
     cuts: Records,

@@ -2,7 +2,7 @@
 
 import math
 
-from vubench._base.jit import lean_kernel
+from vubench._base.jit import lean_kernel, same_types
 from vubench._base.qr import dot
 from vubench._base.types import Array
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
@@ -10,6 +10,7 @@ from vubench.solvers.curvature_bundle.pairs import find_partners
 from vubench.solvers.curvature_bundle.records import Records
 
 
+@same_types
 @lean_kernel
 def take_in(
     cuts: Records, vectors: Array, comparisons: Records, partners: Records, m: int,
@@ -156,6 +157,7 @@ def store_cut(
     cut.is_cut, cut.has_probe, cut.curvature, cut.idle = True, False, 0.0, 0
 
 
+@same_types
 @lean_kernel
 def move_center(
     cuts: Records,

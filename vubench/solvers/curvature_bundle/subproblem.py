@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vubench._base.deadline import check_clock
-from vubench._base.jit import lean_kernel
+from vubench._base.jit import lean_kernel, same_types
 from vubench._base.linalg import ROUNDING
 from vubench._base.qr import dot
 from vubench._base.types import Array
@@ -119,6 +119,7 @@ class Subproblem:
         return Trial(point, qp.step, float(qp.t @ qp.c - qp.aggregate @ qp.step))
 
 
+@same_types
 @lean_kernel
 def _minimize_model(
     G: Array,
