@@ -6,6 +6,7 @@ with the distance, a subgradient is wrong; if it does not, the values are noisy.
 """
 
 import math
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from vubench.oracles.store import Store
 
 _NEAR = 0.05  # in each variable, relative to 1 + |x|
 _PROBES = 6
+_HUGE = 1e3  # times the first and the best value
 _LEAST_NOISE = 1e-10  # against 1 + |f|; below it lies the rounding of terms that we do not see
 _LEAST_PAIRS = 3  # the pairs of answers that a finding needs
 _FIRST_ANSWERS, _LAST_ANSWERS = 20, 80  # those that are compared
@@ -52,6 +54,29 @@ def probe_points(store: Store) -> list[Array]:
     longest = min(store.precision**0.2 * (1 + norm(a.x)) / (norm(b.x - a.x) + ROUNDING), 0.5)
     shares = longest * np.geomspace(1, store.precision**0.35, _PROBES)
     return [a.x + share * (b.x - a.x) for share in shares]
+
+
+def stand_in_for_inf(store: Store) -> str:
+    """Advice if a huge constant seems to mark the calls that failed. Empty if none does.
+
+    Such a value is round, or recurs at several points, and its cuts lie far above the best value.
+    """
+    huge = _HUGE * (1 + abs(store.history[0]) + abs(store.best.f))
+    if not max(store.history) > huge:
+        return ""
+    kept, counts = store.kept(), Counter(f for f in store.history if huge < f < math.inf)
+    for value, count in counts.most_common():
+        if not (is_round := value == float(f"{value:.0e}")) and count < _LEAST_PAIRS:
+            continue
+        answers = {a.x.tobytes(): a for a in kept if a.f == value}.values()
+        marked = is_round or len(answers) >= _LEAST_PAIRS
+        pairs = (compare(a, store.best) for a in answers)
+        if marked and all(pair.first > pair.change / 2 for pair in pairs):
+            return (
+                f"f was exactly {value:.6g} at {count} of the calls. If that stands for a call "
+                "that failed, return inf in its place: a finite value is taken for the truth."
+            )
+    return ""
 
 
 def fault(store: Store) -> str:

@@ -4,7 +4,7 @@ import math
 
 from vubench._base.linalg import norm
 from vubench._base.status import Status, Stop
-from vubench.oracles.faults import fault, probe_points
+from vubench.oracles.faults import fault, probe_points, stand_in_for_inf
 from vubench.oracles.precision import SINGLE
 from vubench.oracles.store import Store
 from vubench.solvers.common.run import Run, Steps
@@ -35,19 +35,30 @@ def explained(run: Run, stop: Stop, slopes: bool, nonconvex: bool) -> str:
     `slopes` says whether the answers have subgradients, and `nonconvex` what the method found.
     """
     store = run.store
+    if stop.status is not Status.CONVERGED and stop.status not in _OPENINGS:
+        return stop.message
+    opening = _OPENINGS.get(stop.status, "The optimality test held, but it trusts the oracle.")
+    if cause := stand_in_for_inf(store) or ("" if slopes else _no_change(store)):
+        return f"{opening} {cause}"
     if stop.status is Status.CONVERGED:
         # What a method took for nonconvexity may be a fault of the oracle.
         doubt = fault(store) if nonconvex else ""
-        opening = f"The optimality test held, but it trusts the oracle. {doubt}"
-        return (opening if doubt else stop.message) + _accuracy(store)
-    if stop.status not in _OPENINGS:
-        return stop.message
+        return (f"{opening} {doubt}" if doubt else stop.message) + _accuracy(store)
     if cause := (fault(store) if slopes else "") or _endless_fall(run) or _edge(store):
-        return f"{_OPENINGS[stop.status]} {cause}"
+        return f"{opening} {cause}"
     if stop.message != Stop(stop.status).message or stop.status is Status.NONCONVEX:
         return stop.message  # the method knows more
     seen = _resolution(run) if stop.status is Status.STALLED else _recent_fall(store)
     return f"{stop.message} {seen}".strip()
+
+
+def _no_change(store: Store) -> str:
+    if store.calls < 2 or max(store.history) > store.best.f:
+        return ""
+    return (
+        f"f never changed: all {store.calls} calls returned {store.best.f:.12g}. Unless f is "
+        "constant near the start, check that it uses x, and that it does not hide a failure."
+    )
 
 
 def _accuracy(store: Store) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from itertools import chain
 
 import numpy as np
 
@@ -37,8 +38,8 @@ class RecentCuts:
         self.best = Cut.of(run.start)
         entries = run.store.n + (0 if self.best.primal is None else self.best.primal.size)
         most = min(6 * run.store.n + 20, _MOST_CUTS, max(_MOST_ENTRIES // entries, 20))
-        self._recent = deque([self.best], maxlen=most)
-        self._steepest = norm(self.best.g)
+        self._recent = deque(map(Cut.of, chain(run.known, [run.start])), maxlen=most)
+        self._steepest = max(norm(cut.g) for cut in self._recent)
         self._period = 3 + run.store.n // 2
         self._looked = (
             run.store.calls,

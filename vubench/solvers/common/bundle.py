@@ -1,5 +1,6 @@
 """The cutting-plane model of a convex function, and the proximal step on it."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -50,7 +51,6 @@ class Bundle:
         self.run = run
         self.capacity = capacity or default_capacity(run.store.n)
         self.center = Cut.of(run.start, run.store.calls)
-        self._steepest = norm(self.center.g)
         self.weights = np.ones(1)  # the multipliers of the last step
         self._factor: Array | None = None
         self._rescues = 0
@@ -58,8 +58,10 @@ class Bundle:
             run.store.calls,
             self.center.f,
         )  # the calls and the best value before those rescues
-        self.restart(self.center, [self.center])
-        self.record(self.center, self.cuts, self.weights, self.center.g, 0.0)
+        known = deque((Cut.of(a) for a in run.known if not self._is_wild(a.f)), self.capacity - 1)
+        self._steepest = max(norm(cut.g) for cut in (self.center, *known))
+        self.restart(self.center, [*known, self.center])
+        self.record(self.center, [self.center], self.weights, self.center.g, 0.0)
         run.report = self.report
 
     def restart(self, center: Cut, cuts: Sequence[Cut]) -> None:
@@ -82,12 +84,15 @@ class Bundle:
     def evaluate(self, y: Array) -> Steps[Cut | None]:
         """Ask for the answer at y and add the cut. None means that the step must be shortened."""
         cut = Cut.of((yield y), self.run.store.calls)
-        if cut.f > self.center.f + _WILD_RISE * (1 + abs(self.center.f)):
+        if self._is_wild(cut.f):
             return None
         self._steepest = max(self._steepest, norm(cut.g))
         self.errors(self.active, cut)
         self.add(cut)
         return cut
+
+    def _is_wild(self, f: float) -> bool:
+        return f > self.center.f + _WILD_RISE * (1 + abs(self.center.f))
 
     def add(self, cut: Cut) -> None:
         self._qp.add(self._in_metric(cut.g), self.error(cut))

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from typing import Any, NamedTuple
 
+import numpy as np
 from scipy.linalg.blas import ddot
 
 from vubench._base.linalg import ROUNDING
@@ -52,6 +53,8 @@ class Method:
 
     def steps(self) -> Endless:
         run, store, bundle, proximity = self._run, self._run.store, self._bundle, self._proximity
+        if run.known:
+            self._recall()
         while True:  # a pass spends a call, or restarts, which takes progress since the last one
             tolerance = run.tolerance(bundle.value)
             bundle.negligible = CONSTANTS.negligible * tolerance
@@ -75,6 +78,25 @@ class Method:
             if not self._learner.is_curved and store.calls >= self._next_rescaling:
                 self._rescale()
             yield ITERATION
+
+    def _recall(self) -> None:
+        """Take in what is known of f, with the curvature that it shows. The centre stays."""
+        run, bundle, proximity = self._run, self._bundle, self._proximity
+        for answer in run.known:
+            step = bundle.metric.whitened_step(answer.x - bundle.center)
+            self._absorb(Trial(answer.x, step, math.nan), answer)
+        if not self._learner.is_curved:
+            self._rescale()
+        # Steps work best when they predict about the latest fall of f.
+        best, tolerance = np.fmin.accumulate(run.store.history), run.tolerance(bundle.value)
+        higher = best[best > bundle.value + tolerance]
+        self._values.extend(best[-int(CONSTANTS.recent_calls) :].tolist())
+        fall = max(self._values[0], *higher[-1:]) - bundle.value if higher.size else 0.0
+        for _ in range(10 if fall else 0):
+            ratio = float(self._next_trial(tolerance).predicted / fall)
+            if not ratio > 0 or 0.5 < ratio < 2:
+                break
+            proximity.weight *= min(max(ratio, 0.1), 10.0)
 
     def _report(self) -> dict[str, Any]:
         if self._passed == self._state():
@@ -188,7 +210,7 @@ class Method:
             proximity.note_concavity(concavity)
         if predicted <= 0:  # a check of convexity, whose own cut needs none
             bundle.cuts["checked"][new] = True
-        else:
+        elif predicted > 0:  # it is NaN for an answer that was known before
             ratio = (bundle.value - f) / predicted
             if ratio >= CONSTANTS.serious:
                 bundle.move_center(y, f, step)

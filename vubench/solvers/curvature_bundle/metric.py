@@ -32,6 +32,9 @@ class DenseMetric:
         """Where the whitened step z leads from x."""
         return x + self._T.dot(z)
 
+    def whitened_step(self, d: Array) -> Array:
+        return np.linalg.solve(self._T, d).astype(float)
+
     def update(self, Z: Array, M: Array, factor: float) -> None:
         """Follow a change of the whitened slopes."""
         _transform(self._T, Z, M, factor)
@@ -56,6 +59,12 @@ class LimitedMetric:
         for Z, M, factor in reversed(self._updates):
             z = factor * (z + (M @ z) @ Z)
         return x + z * self._diagonal
+
+    def whitened_step(self, d: Array) -> Array:
+        z = d / self._diagonal
+        for Z, M, factor in self._updates:  # by Woodbury's formula
+            z = (z - np.linalg.solve(np.eye(len(Z)) + M @ Z.T, M @ z) @ Z) / factor
+        return z
 
     def update(self, Z: Array, M: Array, factor: float) -> None:
         self._updates.append((Z, M, factor))

@@ -75,6 +75,8 @@ class Method:
 
     def steps(self) -> Endless:
         store = self.store
+        for answer in self.run.known:
+            self._absorb(answer, serious=False)
         for iteration in count():  # each spends a call
             self._require_two_nonlinear_terms(iteration)
             step = yield from self._propose()
