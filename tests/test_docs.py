@@ -1,7 +1,7 @@
 """The manual's examples run, and its links lead somewhere.
 
 The blocks of a page run in order, in an empty folder. One that starts with `# NAME.py` (or .yaml,
-.csv) is saved as that file. A `python` block is executed, and must print the comment that follows
+.csv) is saved as that file. A `python` block is executed, and must print exactly the comment after
 each `print(...)`. In an `sh` block, the `vubench` commands must succeed. `norun` after the language
 marks a block that needs a cluster, a data file, a package that we do not install, or minutes.
 """
@@ -16,10 +16,13 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+MARK = "\x1e"  # stands around the output of each `print` that has a comment
+STATED = re.compile(r"^( *)print\((.*)\)  # (.*)", re.M)
+PRELUDE = f"stated = lambda *parts: print({MARK!r} + ' '.join(map(str, parts)) + {MARK!r})"
 
 
 def program(page):
-    steps, printed = [], []
+    steps, printed = [PRELUDE], []
     for language, text in re.findall(
         r"^```([^\n]+)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M
     ):
@@ -30,8 +33,9 @@ def program(page):
                 f"open({named[1]!r}, 'w', encoding='utf-8').write({text[named.end() :]!r})"
             )
         elif language == "python":
-            steps.append(f"exec({text!r})")
-            printed += re.findall(r"^\s*print\(.*\)  # (.*)", text, re.M)
+            printed += [said for _, _, said in re.findall(STATED, text)]
+            marked = re.sub(STATED, r"\1stated(\2)", text)
+            steps.append(f"exec({marked!r})")
         elif language == "sh":
             for line in re.findall(r"^vubench .*", text, re.M):
                 command = [sys.executable, "-m", *shlex.split(line, comments=True)]
@@ -43,14 +47,14 @@ def name(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if program(page)[0]], ids=name)
+@pytest.mark.parametrize("page", [page for page in PAGES if program(page)[0] != PRELUDE], ids=name)
 def test_the_examples_run_and_print_what_they_say(page, tmp_path):
     code, printed = program(page)
     done = subprocess.run(
         [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    assert [line for line in printed if line not in done.stdout] == [], done.stdout
+    assert done.stdout.split(MARK)[1::2] == printed, done.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

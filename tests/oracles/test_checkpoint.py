@@ -1,10 +1,15 @@
 import errno
+import os
 import signal
 import subprocess
 import sys
+from functools import partial
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.optimize
 from scipy import sparse
 from scipy.optimize import LinearConstraint
 
@@ -162,6 +167,91 @@ def test_another_call_is_refused_and_given_the_best_point(path, arguments, words
     first = run(path)
     error = refusal(path, words, **arguments)
     assert (error.fun, error.x.tolist()) == (first.fun, first.x.tolist())
+
+
+def departed(path, oracle, calls, **arguments):
+    """Leave a file of this call, whose answers are those of a start a hair's breadth away."""
+    run(path, oracle, max_calls=1, **arguments)
+    other = run(path.with_name("other"), oracle, X0 + 1e-9, max_calls=calls, **arguments)
+    answers = path.with_name("other").read_bytes().partition(b"\n")[2]
+    path.write_bytes(path.read_bytes().partition(b"\n")[0] + b"\n" + answers)
+    return other
+
+
+@pytest.mark.parametrize("kind", [*METHODS, "sum", "values"])
+def test_another_path_keeps_every_answer_and_goes_on_from_the_best(path, kind):
+    arguments = {"method": kind} if kind in METHODS else {"jac": kind == "sum"}
+    if kind == "vu":
+        arguments["hessian"] = lambda x: np.zeros((6, 6))
+    function = {"sum": lambda x: terms(x, np.array), "values": lambda x: fit(x)[0]}.get(kind, fit)
+    counting = Counting(function)
+    oracle = vubench.Sum(counting) if kind == "sum" else counting
+    saved = departed(path, oracle, 5, **arguments)
+    counting.calls, whole = 0, path.with_name("whole")
+    whole.write_bytes(path.read_bytes())
+    result = run(whole, oracle, max_calls=150, **arguments)
+    assert result.history[:5].tolist() == saved.history.tolist()
+    assert counting.calls == result.nfev - 5 and result.fun < saved.fun
+    assert "started anew from the best" in result.message
+    # The new path is replayed in its turn.
+    for budget in (3, 5, 6, 7, 20, 150):
+        in_pieces = run(path, oracle, max_calls=budget, **arguments)
+        assert in_pieces.nfev == min(budget, result.nfev)
+    assert counting.calls == 2 * (result.nfev - 5) and path.read_bytes() == whole.read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["curvature-bundle", "proximal-bundle", "sum"])
+def test_the_saved_answers_serve_as_cuts(path, kind):
+    oracle = vubench.Sum(lambda x: terms(x, np.array)) if kind == "sum" else fit
+    arguments = {"method": None if kind == "sum" else kind}
+    saved = departed(path, oracle, 1000, **arguments)
+    result = run(path, oracle, max_calls=1000, **arguments)
+    afresh = run(None, oracle, saved.x, max_calls=1000, **arguments)
+    assert result.success and result.fun == pytest.approx(saved.fun, rel=1e-8)
+    assert result.nfev - saved.nfev < afresh.nfev / 2
+    if kind != "sum":
+        assert result.primal @ A == pytest.approx(result.aggregate, abs=1e-9)
+
+
+def test_the_end_of_a_run_is_forced_to_the_disk(path, monkeypatch):
+    sizes = []
+    monkeypatch.setattr(os, "fsync", lambda file: sizes.append(os.fstat(file).st_size))
+    assert "checkpoint" not in run(path).message
+    assert sizes[-1] == path.stat().st_size
+    assert "checkpoint gave the answers to 10 of the calls" in run(path, max_calls=12).message
+
+
+class Model:
+    def __init__(self, center):
+        self.center, self.itself = center, self
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        float,
+        str,
+        Model,
+        Path,
+        lambda v: np.full(3000, 1.0) + np.eye(1, 3000, 1500) * v,
+        lambda v: {"a": [{v, 7}]},
+        lambda v: sparse.csr_array([[0, v]]),
+        lambda v: pd.DataFrame({"name": ["a", "b"], "size": [0, v]}),
+        lambda v: partial(max, v),
+    ],
+)
+def test_the_args_of_scipy_identify_the_call(path, form):
+    def solve(value, oracle):
+        args = (form(str(value) if form is Path else value),)
+        return scipy.optimize.minimize(
+            lambda x, _: oracle(x), X0, args, vubench.scipy_method(), jac=True,
+            options={"checkpoint": path, "maxfev": 4},
+        )  # fmt: skip
+
+    assert solve(1, fit).fun == solve(1, pytest.fail).fun
+    with pytest.raises(ValueError, match="args was"):
+        solve(5, pytest.fail)
+    refusal(path, "args was")
 
 
 @pytest.mark.parametrize(

@@ -108,3 +108,37 @@ def test_a_sound_oracle_is_not_accused(method, name):
             problem.oracle, problem.x0, method=method, tol=1e-30, max_calls=budget
         )
         assert causes(result) == []
+
+
+@pytest.mark.parametrize("huge", [1e10, 1e30, 999999999.0])
+@pytest.mark.parametrize("kind", [None, "n1cv2", "bfgs", "sum", "values"])
+def test_a_huge_value_in_place_of_inf(kind, huge):
+    def oracle(x):
+        return fit(x) if x[0] > 0.5 else (huge, 0 * x)
+
+    arguments = {"jac": kind == "sum"} if kind in ("sum", "values") else {"method": kind}
+    given = {
+        "sum": vubench.Sum([oracle, lambda x: (abs(x).sum(), np.sign(x))]),
+        "values": lambda x: oracle(x)[0],
+    }.get(kind, oracle)
+    message = vubench.minimize(given, np.ones(8), max_calls=1500, **arguments).message
+    assert "return inf" in message and "value_error=" not in message and "tol=" not in message
+
+
+def test_a_round_value_that_its_slope_explains_is_no_stand_in():
+    def wall(x):
+        return max(-x[0], 1e10 * x[0]), [1e10 if x[0] > 0 else -1]
+
+    result = vubench.minimize(wall, [-1.0], first_step=2, max_calls=3)
+    assert 1e10 in result.history and "return inf" not in result.message
+
+
+@pytest.mark.parametrize("budget", [20, 5000])
+def test_values_that_never_change(budget):
+    result = vubench.minimize(lambda x: 3.5, [1, 2], jac=False, max_calls=budget)
+    assert f"f never changed: all {result.nfev} calls returned 3.5" in result.message
+
+
+def test_prox_gives_only_advice_that_it_takes():
+    message = vubench.prox(lambda x: x @ x, [1.0]).message
+    assert "simplex_gradient" in message and "jac" not in message

@@ -1,5 +1,7 @@
 """What every method of `minimize` promises."""
 
+import itertools
+
 import numpy as np
 import pytest
 import scipy.optimize
@@ -67,18 +69,21 @@ def test_converges_by_its_own_test(method, name):
 
 
 @every_method
-@pytest.mark.parametrize("scale", [1e-6, 1e6])
-@pytest.mark.parametrize("name", ["polak2", "mxhilb", "p-alpha"])
-def test_no_success_away_from_a_minimum(method, name, scale):
-    problem = vubench.problems.get(name)
+def test_success_comes_at_a_minimum_and_nowhere_else(method):
+    successes = 0
+    for scale, name in itertools.product([1e-6, 1e6], ["polak2", "mxhilb", "p-alpha"]):
+        problem = vubench.problems.get(name)
 
-    def scaled(x):
-        f, g = problem.oracle(x)
-        return scale * f, scale * g
+        def scaled(x, scale=scale, problem=problem):
+            f, g = problem.oracle(x)
+            return scale * f, scale * g
 
-    result = minimize(method, scaled, problem.x0, max_calls=200)
-    f_star = scale * problem.f_star
-    assert not result.success or result.fun - f_star <= 1e-6 * (1 + abs(f_star))
+        result, f_star = minimize(method, scaled, problem.x0, max_calls=200), scale * problem.f_star
+        assert not result.success or result.fun - f_star <= 1e-6 * (1 + abs(f_star)), (scale, name)
+        successes += result.success
+    assert successes >= (5 if method == DEFAULT else method in ACCURATE)
+    flat_bottom = minimize(method, lambda x: (max(x @ x, 1), 2 * x * (x @ x > 1)), [3.0, -2.0])
+    assert flat_bottom.success and flat_bottom.fun == 1
 
 
 @every_method
@@ -87,6 +92,7 @@ def test_a_gentle_slope_is_no_minimum(method):
         return 1e-9 * abs(x[0] - 1e6), 1e-9 * np.sign(x - 1e6)
 
     result = minimize(method, gentle, [0.0], max_calls=300)
+    assert result.success == (method != "subgradient")
     assert not result.success or result.fun <= 1e-6
 
 

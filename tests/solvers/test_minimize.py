@@ -101,6 +101,28 @@ def test_ctrl_c_carries_the_result_so_far(method, call):
     assert (result.history.tolist(), result.fun) == (values, min(values, default=np.inf))
 
 
+@pytest.mark.parametrize("place", ["oracle", "method"])
+def test_running_out_of_memory_carries_the_result_so_far(place, monkeypatch):
+    values = []
+
+    def exhausted(*_):
+        raise MemoryError
+
+    def oracle(x):
+        if len(values) == 7:
+            exhausted()
+        values.append(MAXQUAD.oracle(x)[0])
+        if place == "method" and len(values) == 7:
+            monkeypatch.setattr("vubench.solvers.curvature_bundle.kernels.take_in", exhausted)
+        return MAXQUAD.oracle(x)
+
+    with pytest.raises(MemoryError) as error:
+        vubench.minimize(oracle, MAXQUAD.x0)
+    result = error.value.result
+    assert (result.status, result.history.tolist()) == ("interrupted", values)
+    assert "memory" in result.message and MAXQUAD.oracle(result.x)[0] == min(values)
+
+
 def test_ctrl_c_that_numba_has_wrapped():
     def callback(x):
         raise SystemError("returned a result with an exception set") from KeyboardInterrupt()

@@ -85,7 +85,7 @@ class Checkpoint:
 
     def save_awaited(self, x: Array) -> None:
         """Note the point that the next answer belongs to, on a line that this answer replaces."""
-        self._write({"awaited": x}, lasting=False)
+        self._write(_encode(x) | {"awaited": True}, lasting=False)
 
     def sync(self) -> None:
         """Force what was saved to the disk."""
@@ -143,7 +143,7 @@ class Checkpoint:
                 self.known = self._saved if _ANEW in line else self.known
                 self._saved, self._end = number, self._end + len(line)
             elif _is_whole(line):
-                self.awaited = _parse(line)["awaited"]
+                self.awaited = _parse(line)
         if difference:
             raise self._refusal(f"does not match this call: {difference}")
 

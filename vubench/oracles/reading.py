@@ -127,6 +127,8 @@ def _slope(given: Any, shape: tuple[int, ...], of: str) -> Any:
     """A vector, or a sparse row."""
     if type(given) is np.ndarray and given.dtype is _FLOAT and given.shape == shape:
         return given.flatten()
+    if given is None:
+        raise BadAnswer(f"the subgradient{of} is missing{'' if of else VALUES_HINT}")
     g, n = _real(f"the subgradient{of}", given, dense=False).astype(float), math.prod(shape)
     if g.shape != shape and not math.prod(g.shape) == max(g.shape, default=1) == n:
         raise BadAnswer(f"the subgradient{of} has shape {g.shape}, not shape {shape}")

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from os import PathLike
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
@@ -164,12 +163,9 @@ class Minimizer:
         call = self._call
         if call.jac is not True and not (g is None and primal is None):
             raise BadAnswer("it has a subgradient, but jac is not True")
-        if call.jac is True and g is None and not np.isin(np.inf, f):
-            raise BadAnswer("it has no subgradient (to work from values alone, pass jac=False)")
         given = (f, g, primal) if call.jac is True else f
-        return evaluate(
-            Sum(lambda _: given) if call.terms else lambda _: given, x, call.shape, call.jac
-        )
+        oracle = Sum(lambda _: given) if call.terms else lambda _: given
+        return evaluate(oracle, x, call.shape, call.jac)
 
     @contextmanager
     def _driving(self) -> Iterator[Driver]:

@@ -11,6 +11,15 @@ from vubench import problems
 from vubench.solvers.registry import METHODS
 
 NO_HESSIANS = [name for name, method in METHODS.items() if not method.needs_hessian]
+# The least share of badly scaled problems on which each must succeed within 200 calls. The last
+# two are too slow for any; test_every_method.py has a problem on which they succeed.
+SUCCEEDING = {
+    "curvature-bundle": 0.85,
+    **dict.fromkeys(["n1cv2", "variable-metric", "proximal-bundle"], 0.65),
+    **dict.fromkeys(["vu-qn", "r-algorithm"], 0.3),
+    "bfgs": 0.15,
+    **dict.fromkeys(["subgradient", "volume"], 0),
+}
 SMALL = [
     p for p in map(problems.get, problems.names("convex")) if p.n <= 10 and p.x_star is not None
 ]
@@ -91,12 +100,13 @@ def test_the_default_solves_fits_to_raw_columns(tol):
 
 @pytest.mark.parametrize("method", NO_HESSIANS)
 def test_no_false_success_on_raw_columns(method):
-    for seed, (column, tol) in enumerate(
-        zip(COLUMNS, [1e-3, 1e-4, 1e-10, 1e-6, 1e-8], strict=True)
-    ):
+    tols, successes = [1e-3, 1e-4, 1e-10, 1e-6, 1e-8, 1e-2], 0
+    for seed, (column, tol) in enumerate(zip([*COLUMNS, (0, 1)], tols, strict=True)):
         oracle, x0, f_star = raw_fit([column, (0, 1)], seed)
         result = vubench.minimize(oracle, x0, method=method, tol=tol, max_calls=150)
         assert not result.success or excess(result, f_star) <= 100 * tol, column
+        successes += result.success
+    assert successes >= SUCCEEDING[method] * len(tols)
 
 
 @pytest.mark.parametrize("method", NO_HESSIANS)
@@ -108,8 +118,7 @@ def test_no_false_success_under_a_change_of_variables(method):
         result = vubench.minimize(oracle, 0 * problem.x0, method=method, tol=tol, max_calls=200)
         assert not result.success or excess(result, problem.f_star) <= 100 * tol, problem.id
         successes += result.success
-    if method == "curvature-bundle":
-        assert successes >= 0.85 * len(SMALL)
+    assert successes >= SUCCEEDING[method] * len(SMALL)
 
 
 @pytest.mark.parametrize("rotate", [False, True])

@@ -212,10 +212,11 @@ def test_the_factors_are_those_of_the_block_bfgs_formula(share, count):
     g = rng.standard_normal(n)
     for metric in (DenseMetric(np.ones(n)), LimitedMetric(np.ones(n), 100)):
         metric.update(Z, for_slopes, scale**-0.5)
-        assert H @ metric.step(metric.whiten(g)) == pytest.approx(g, abs=1e-7)
+        assert H @ metric.end(0 * g, metric.whiten(g)) == pytest.approx(g, abs=1e-7)
 
 
 def test_a_far_cut_that_merely_crosses_f_proves_nothing():
+    successes = 0
     for seed in range(160, 220):
         rng = np.random.default_rng(seed)
         X = rng.standard_normal((6, 2))
@@ -229,3 +230,5 @@ def test_a_far_cut_that_merely_crosses_f_proves_nothing():
         result = vubench.minimize(truncated, [1, 1])
         nearby = [truncated(result.x + 1e-4 * d)[0] for d in rng.standard_normal((50, 2))]
         assert not result.success or min(nearby) >= result.fun - 1e-6, seed
+        successes += result.success
+    assert successes >= 55
