@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from vubench.feasible.region import FeasibleSet
 from vubench.oracles.counted import evaluate
 from vubench.oracles.store import Store
-from vubench.solvers.common.feasible import FeasibleSet
 from vubench.solvers.common.run import Run, Verdict
 
 

@@ -13,9 +13,8 @@ from vubench._base.errors import InputError
 from vubench.api.pickling import pack
 from vubench.comparison.domain import read_constraints
 from vubench.comparison.instance import FACTS, field_of
+from vubench.feasible.bounds import as_box, flat_bounds
 from vubench.oracles.sums import Sum
-from vubench.solvers.common.bounds import as_box
-from vubench.solvers.shapes import flat_bounds
 
 Entry = dict[str, Any]
 

@@ -17,9 +17,9 @@ from vubench.comparison.domain import Domain, read_constraints
 from vubench.comparison.expand import families, library_ids
 from vubench.comparison.names import is_built_in, resolve_method
 from vubench.comparison.specs import ProblemSpec, SolverSpec, Spec
+from vubench.feasible.bounds import as_box
 from vubench.harness.experiment.kind import SettingError
 from vubench.harness.experiment.user_files import checked_call, entry_points
-from vubench.solvers.common.bounds import as_box
 from vubench.solvers.registry import get_method
 
 S = TypeVar("S", bound=Spec)

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vubench._base.types import Array
+from vubench.feasible.bounds import Box, as_box
+from vubench.feasible.constraints import Constraints, as_constraints
+from vubench.feasible.region import FeasibleSet
 from vubench.harness.experiment import clock
-from vubench.solvers.common.bounds import Box, as_box
-from vubench.solvers.common.constraints import Constraints, as_constraints
-from vubench.solvers.common.feasible import FeasibleSet
 
 # A row a·x may miss its limit by this share of |a|·|x| + max |aᵢ|. Few solvers keep it exactly.
 _ROW_TOLERANCE = 1e-9

@@ -12,7 +12,7 @@ from vubench.oracles.answers import Answer
 from vubench.oracles.precision import SINGLE, PrecisionWatch
 from vubench.oracles.reading import BadAnswer
 
-_MOST_ENTRIES = 2_000_000  # of the points that are kept, and as many of the subgradients
+MOST_ENTRIES = 2_000_000  # of any dense matrix of points or slopes that a run keeps
 _LEAST_KEPT = 24
 # f is declared unbounded once it has fallen this many times its scale at the start.
 _UNBOUNDED_FALL = 1e20
@@ -31,7 +31,7 @@ class Store:
         self.best = Answer(x0, math.inf, np.zeros(x0.size))
         self.outside: Array | None = None  # the last point at which f was infinite
         # The sample is in the first `size` rows, oldest first. The first finite answer stays in it.
-        capacity = max(min(6 * self.n + 100, _MOST_ENTRIES // self.n), _LEAST_KEPT)
+        capacity = max(min(6 * self.n + 100, MOST_ENTRIES // self.n), _LEAST_KEPT)
         self.points, self.slopes = np.empty((capacity, self.n)), np.empty((capacity, self.n))
         self.values, self.size = np.empty(capacity), 0
         self._floor = -math.inf

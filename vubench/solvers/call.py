@@ -15,14 +15,13 @@ from vubench._base.errors import InputError, resolve_name
 from vubench._base.status import Stop
 from vubench._base.summary import summary
 from vubench._base.types import Array
+from vubench.feasible.bounds import as_box, flat_bounds
+from vubench.feasible.constraints import as_constraints
+from vubench.feasible.region import FeasibleSet
 from vubench.oracles.checkpoint import Checkpoint, as_path
 from vubench.oracles.counted import Jac
-from vubench.solvers.common.bounds import as_box
-from vubench.solvers.common.constraints import as_constraints
-from vubench.solvers.common.feasible import FeasibleSet
 from vubench.solvers.registry import DEFAULT, Method, get_method
 from vubench.solvers.results import result_callback
-from vubench.solvers.shapes import flat_bounds, flat_hessian
 
 
 class Call:
@@ -130,7 +129,13 @@ class Call:
                 "oracle a method hessian(x), or pass hessian=function (hess= in SciPy). "
                 "Method 'vu-qn' needs none."
             )
-        return replace(self._options, hessian=flat_hessian(hessian, self.shape))
+        shape = self.shape
+
+        def flat(x: Array) -> Any:  # it may return n × n entries, or have the shape of x twice
+            H = hessian(x.reshape(shape))
+            return np.reshape(H, (x.size, x.size)) if np.shape(H) == 2 * shape else H
+
+        return replace(self._options, hessian=hessian if len(shape) == 1 else flat)
 
 
 def method_options(method: Method, given: Mapping[str, Any]) -> Any:

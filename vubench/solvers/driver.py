@@ -63,8 +63,7 @@ class Driver:
 
     def tell(self, answer: Answer) -> None:
         """Take in the answer at `point`, which has passed `store.check`, and find the next."""
-        if self._checkpoint is not None:
-            self.save(answer)
+        self.save(answer)
         self.timed = self._call.deadline < math.inf
         if not self.timed:
             self._take(answer)
@@ -132,10 +131,8 @@ class Driver:
         result = self.result()
         if self._display is not None:
             self._display.finish(result)
-        if (
-            self._run is not None
-        ):  # the method and the run refer to each other, and hold much memory
-            self._run.report = dict
+        if self._run is not None:
+            self._run.report = dict  # it refers back to the method, whose memory is now freed
         return result
 
     def _start_anew(self, saved: Iterable[Answer], count: int | None, counted: bool) -> None:

@@ -9,6 +9,8 @@ import numpy as np
 from vubench._base.linalg import norm
 from vubench._base.status import Status, Stop
 from vubench._base.types import Array
+from vubench.feasible.region import Multipliers
+from vubench.oracles.store import MOST_ENTRIES
 from vubench.qp._backends import make_qp
 from vubench.solvers.common.cuts import (
     Cut,
@@ -17,14 +19,11 @@ from vubench.solvers.common.cuts import (
     safe_errors,
     slope_limit,
 )
-from vubench.solvers.common.feasible import Multipliers
 from vubench.solvers.common.run import Certificate, Claim, Done, Endless, Run, Steps
 
 _MOST_CUTS = 1000
-_MOST_ENTRIES = 4_000_000
 # Only answers within this share of 1 + ‖x‖ of the best point count, for f may be nonconvex.
 _NEAR = 1e-2
-_ONE = np.ones(1)
 
 
 class RecentCuts:
@@ -37,7 +36,7 @@ class RecentCuts:
         self.run = run
         self.best = Cut.of(run.start)
         entries = run.store.n + (0 if self.best.primal is None else self.best.primal.size)
-        most = min(6 * run.store.n + 20, _MOST_CUTS, max(_MOST_ENTRIES // entries, 20))
+        most = min(6 * run.store.n + 20, _MOST_CUTS, max(2 * MOST_ENTRIES // entries, 20))
         self._recent = deque(map(Cut.of, chain(run.known, [run.start])), maxlen=most)
         self._steepest = max(norm(cut.g) for cut in self._recent)
         self._period = 3 + run.store.n // 2
@@ -54,9 +53,8 @@ class RecentCuts:
             if cut.f <= self.best.f:
                 self.best = cut
                 if not cut.g.any():
-                    yield from self._claim(
-                        Claim(Certificate(x, cut.f, cut.g, 0.0), stuck=True), [cut]
-                    )
+                    flat = Claim(Certificate(x, cut.f, cut.g, 0.0), stuck=True)
+                    yield from self._claim(flat, [cut], np.ones(1))
         calls, f = self._looked
         if self.run.store.calls >= calls + self._period:
             self._looked = (self.run.store.calls, self.best.f)
@@ -95,14 +93,14 @@ class RecentCuts:
         tolerance, limit = run.tolerance(best.f), slope_limit(run, best.x, best.f, self._steepest)
         qp.solve(limit**2 / (2 * tolerance) if limit else 0.0)
         aggregate, epsilon = qp.t @ slopes, float(qp.t @ qp.c)
-        held = -aggregate * ((at_lower & (aggregate > 0)) | (at_upper & (aggregate < 0)))
+        held = run.feasible.box.held(best.x, aggregate)
         found = Certificate(best.x, best.f, aggregate + held, epsilon)
         promising = epsilon <= tolerance and norm(found.aggregate) <= limit
         if promising or stuck:
             yield from self._claim(Claim(found, Multipliers(held), stuck), cuts, qp.t)
         return found.aggregate
 
-    def _claim(self, claim: Claim, cuts: list[Cut], weights: Array = _ONE) -> Steps[None]:
+    def _claim(self, claim: Claim, cuts: list[Cut], weights: Array) -> Steps[None]:
         if (yield claim).passed:
             primal = combined_primal((cut.primal for cut in cuts), weights)
             self.run.report = lambda: {"primal": primal}

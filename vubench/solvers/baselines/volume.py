@@ -44,15 +44,19 @@ def steps(run: Run, options: Options) -> Endless:
     center = recent.best
     mean, primal = center.g, center.primal
     run.report = lambda: {"primal": primal}
+
+    def unblocked(g: Array) -> Array:
+        return g + run.feasible.box.held(center.x, g)
+
     factor, most_alpha, target = options.step_factor, options.alpha, math.inf
     last_color, streak, earlier = _GREEN, 0, center.f
     for k in count(1):
         gap = _TARGET_GAP * max(abs(center.f), _LEAST_SIZE)
         if center.f - target < gap / 2:
             target = center.f - gap
-        slope = _unblocked(run, center.x, mean)
+        slope = unblocked(mean)
         if norm(slope) <= _VANISHED * norm(center.g):  # slopes from far away cancel by accident
-            slope = _unblocked(run, center.x, center.g)
+            slope = unblocked(center.g)
         if not slope @ slope > 0:
             yield from recent.stall()
         x = center.x - factor * (center.f - target) / (slope @ slope) * slope
@@ -65,7 +69,7 @@ def steps(run: Run, options: Options) -> Endless:
         if trial.f == math.inf:
             factor /= 2
         else:
-            alpha = _weight(slope, _unblocked(run, center.x, trial.g), most_alpha)
+            alpha = _weight(slope, unblocked(trial.g), most_alpha)
             mean = mean + alpha * (trial.g - mean)
             if primal is not None and trial.primal is not None:
                 primal = primal + alpha * (trial.primal - primal)
@@ -80,12 +84,6 @@ def steps(run: Run, options: Options) -> Endless:
                 most_alpha /= 2
             earlier = center.f
         yield ITERATION
-
-
-def _unblocked(run: Run, x: Array, g: Array) -> Array:
-    """g without the entries along which descent would leave the bounds."""
-    lower, upper = run.feasible.box
-    return np.where(np.where(g > 0, x <= lower, x >= upper), 0.0, g)
 
 
 def _weight(mean: Array, g: Array, most: float) -> float:

@@ -141,7 +141,7 @@ class Bundle:
         store = self.run.store
         if not self._rescues or store.best.f < self._progress[1] - 100 * self.noise:
             self._rescues, self._progress = 0, (store.calls, store.best.f)
-        if store.calls > self._progress[0] + 50 + 5 * store.n:
+        if store.calls > self._progress[0] + self.run.long_while // 2:
             yield from self.stall()
         while self._rescues <= _MOST_RESCUES:
             step = self.solve(mu, depth)

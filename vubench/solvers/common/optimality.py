@@ -13,8 +13,8 @@ from scipy.linalg import lapack
 from vubench._base.deadline import check_clock
 from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array
+from vubench.feasible.region import Multipliers
 from vubench.oracles.answers import Answer
-from vubench.solvers.common.feasible import Multipliers
 from vubench.solvers.common.run import Claim, Run, Steps, Verdict
 from vubench.solvers.common.scaling import slopes_at
 

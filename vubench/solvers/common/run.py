@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from typing import Any, Final, NamedTuple, TypeAlias, TypeVar
 
 from vubench._base.types import Array
+from vubench.feasible.region import FeasibleSet, Multipliers
 from vubench.oracles.answers import Answer
 from vubench.oracles.store import Store
-from vubench.solvers.common.feasible import FeasibleSet, Multipliers
 
 T = TypeVar("T")
 Steps: TypeAlias = Generator[Any, Any, T]
@@ -73,6 +73,11 @@ class Run:
     # method waits at a `yield` or has ended, so it must change nothing.
     report: Callable[[], dict[str, Any]] = dict
     remark: str = ""  # is added to the message, however the run ends
+
+    @property
+    def long_while(self) -> int:
+        """The calls within which a method that is getting anywhere lowers f."""
+        return 10 * self.store.n + 100
 
     def tolerance(self, f: float) -> float:
         """The absolute accuracy that `tol` asks for at the value f, or that the noise allows."""

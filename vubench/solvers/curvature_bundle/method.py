@@ -41,7 +41,7 @@ class Method:
         self._proximity = Proximity(g, first_step)
         self._learner = CurvatureLearner(bundle, self._proximity)
         self._subproblem = Subproblem(run, bundle, self._proximity)
-        self._watch = StallWatch(x)
+        self._watch = StallWatch(x, run.long_while)
         self._last_fall = (run.store.calls, f)  # when f last fell by a tolerance, and to what
         self._least_weight = math.inf  # μ + γ at such a fall; near a kink it ends far higher
         self._values = deque([f], maxlen=int(CONSTANTS.recent_calls))  # of the centre, a call each

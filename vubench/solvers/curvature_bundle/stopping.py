@@ -57,9 +57,9 @@ def _next_to_check(cuts: Records, t: Array) -> int:
 
 
 class StallWatch:
-    def __init__(self, x0: Array) -> None:
+    def __init__(self, x0: Array, long_while: int) -> None:
         self._last_point = x0.tobytes()
-        self.long_while = 10 * x0.size + 100  # in calls
+        self.long_while = long_while  # in calls
         self._idle = 0
         self._noise = 0.0
         self._value_at_restart = math.inf

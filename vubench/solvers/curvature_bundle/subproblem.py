@@ -10,10 +10,10 @@ from vubench._base.jit import lean_kernel, same_types
 from vubench._base.linalg import ROUNDING
 from vubench._base.qr import dot
 from vubench._base.types import Array
+from vubench.feasible.region import Multipliers, Sides
 from vubench.qp import compiled
 from vubench.qp.box import BoxQP
 from vubench.qp.compiled import Indices
-from vubench.solvers.common.feasible import Multipliers, Sides
 from vubench.solvers.common.run import Certificate, Run
 from vubench.solvers.curvature_bundle import kernels
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
@@ -41,7 +41,7 @@ class Subproblem:
     def solve(self) -> Trial | None:
         """This also sets the multipliers and `proximity.curvature`. None asks for `BoxQP`."""
         bundle, limits, qp = self._bundle, self._limits, self._bundle.qp
-        if type(qp) is not compiled.ActiveSetQP:
+        if type(qp) is not compiled.ActiveSetQP:  # quicker than asking an abstract class
             return self._solve_in_box(qp)
         trial = self._solve_with_rows(qp)
         if limits is not None:

@@ -32,7 +32,6 @@ _PROBE = 0.01  # of the way back to the start
 _FEW_TERMS, _TRIAL_STEPS = 3, 6
 _MOST_INFINITE = 20  # answers
 _MOST_RETRIES = 30  # subproblems in a row that give no step worth a call
-_MOST_IDLE_CALLS = 100  # and ten for each variable, in which f falls by no more than rounding
 
 
 class Unsuited(Exception):
@@ -91,7 +90,7 @@ class Method:
             yield ITERATION
             if self.model.center.f < self.progress[1] - 10 * self._rounding():
                 self.progress = (store.calls, self.model.center.f)
-            elif store.calls > self.progress[0] + _MOST_IDLE_CALLS + 10 * store.n:
+            elif store.calls > self.progress[0] + self.run.long_while:
                 break
         return (yield from self._stall(self._solve()))
 

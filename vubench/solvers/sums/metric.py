@@ -3,13 +3,13 @@
 import numpy as np
 
 from vubench._base.types import Array
+from vubench.oracles.store import MOST_ENTRIES
 from vubench.solvers.common.scaling import Scaling, whitening
 from vubench.solvers.sums.groups import LARGEST_FACTORED, Grouped
 from vubench.solvers.sums.rows import Indices, Rows, as_matrix, as_rows, combine, times
 
 _SCALE_BAND = 10.0  # a column within this factor of the median says nothing about units
 _ILL_CONDITIONED = 10.0  # the condition number above which slopes are whitened
-_WHITENED_ENTRIES = 2_000_000  # whitened slopes are dense
 _SMOOTH = 0.05  # the running mean of a term's asymmetry, which is 0 to 0.5, must stay below this
 _RECENT = 0.25  # the weight of the last step in that mean
 _FULL_WEIGHT = 0.3  # a term whose cut at the centre has less weight counts in proportion
@@ -41,7 +41,7 @@ class Metric:
     def rescale(self, slopes: Rows, whiten: bool = True) -> bool:
         """Learn M from these slopes. Returns whether it has changed."""
         changed = self._scaling is None and self._scale_columns(slopes)
-        if whiten and self._dense and (slopes.indptr.size - 1) * self.n <= _WHITENED_ENTRIES:
+        if whiten and self._dense and (slopes.indptr.size - 1) * self.n <= MOST_ENTRIES:
             changed |= self._whiten(slopes)
         return changed
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vubench._base.types import Array
-from vubench.solvers.common.feasible import FeasibleSet, Multipliers
+from vubench.feasible.region import FeasibleSet, Multipliers
 from vubench.solvers.sums import interior_point
 from vubench.solvers.sums.dual_ascent import DualAscent
 from vubench.solvers.sums.groups import LARGEST_FACTORED

@@ -7,6 +7,7 @@ import numpy as np
 
 from vubench._base.linalg import ROUNDING, norm
 from vubench._base.types import Array
+from vubench.oracles.store import MOST_ENTRIES
 from vubench.solvers.common.cuts import Cut, linearization_errors
 from vubench.solvers.common.run import Steps
 from vubench.solvers.values_only.frame import Frame
@@ -22,7 +23,6 @@ _SAME = 1e-6  # the relative error within which a known cut counts as predicting
 _NEGLIGIBLE = 0.01  # and that error as a share of how far the value is from the lowest
 _MISMATCH = 1e-3  # the relative error of a predicted difference that exposes a wrong gradient
 _WILD = 100.0  # a rise of this many times what the slope allows f to fall is not worth a gradient
-_MOST_ENTRIES = 2_000_000  # of the gradients that are remembered
 
 
 class Differences:
@@ -42,7 +42,7 @@ class Differences:
             self._shortest = max(self._shortest, min(_HARMLESS * tol / _OFFSET, self._longest))
         self.resolution = _OFFSET * self._shortest  # no better accuracy is possible
         n = frame.center.size
-        self.cuts: deque[Cut] = deque(maxlen=min(4 * n + 20, 1 + _MOST_ENTRIES // n))
+        self.cuts: deque[Cut] = deque(maxlen=min(4 * n + 20, 1 + MOST_ENTRIES // n))
 
     def sample(self, y: Array) -> Steps[tuple[float, Array] | None]:
         """The value at y and the slope of a cut, or None if every attempt fails its check."""

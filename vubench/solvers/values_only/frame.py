@@ -7,7 +7,7 @@ import numpy as np
 
 from vubench._base.linalg import ROUNDING, norm
 from vubench._base.types import Array
-from vubench.solvers.common.bounds import Box
+from vubench.feasible.bounds import Box
 from vubench.solvers.common.run import Steps
 from vubench.solvers.values_only.values import Values
 
@@ -94,7 +94,7 @@ def _rotation(
     for j, axis, slope in zip(free, axes, typical, strict=True):
         rotation[free, j] = axis
         direction, x = lengths * rotation[:, j], values.store.best.x
-        room = max(values.room(x, direction), values.room(x, -direction), 1)
+        room = max(values.box.room(x, direction), values.box.room(x, -direction), 1)
         found = yield from _length(values, direction, rise, 1 / max(slope, 0.01), longest)
         rotation[:, j] *= min(found if found < math.inf else room / 2, longest)
     return rotation
@@ -114,7 +114,7 @@ def _reach(
     values: Values, x: Array, f: float, direction: Array, rise: float, step: float, longest: float
 ) -> Steps[float]:
     """A step over which f rises by about `rise`; inf if it rises less as far as one can go."""
-    room = values.room(x, direction)
+    room = values.box.room(x, direction)
     short, long = 0.0, math.inf
     for _ in range(_MOST_PROBES):
         if short >= min(longest, room) or long <= 3 * short:

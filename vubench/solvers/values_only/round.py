@@ -9,11 +9,11 @@ from scipy.optimize import nnls
 from vubench._base.linalg import norm
 from vubench._base.status import Status, Stop
 from vubench._base.types import Array
+from vubench.feasible.region import FeasibleSet
 from vubench.oracles.counted import refuse_overflow
 from vubench.oracles.reading import outside, read
-from vubench.oracles.store import Store
+from vubench.oracles.store import MOST_ENTRIES, Store
 from vubench.solvers.common.cuts import Cut, linearization_errors
-from vubench.solvers.common.feasible import FeasibleSet
 from vubench.solvers.common.judge import judged
 from vubench.solvers.common.run import ITERATION, Endless, Run, Steps
 from vubench.solvers.values_only.differences import Differences
@@ -28,7 +28,6 @@ _MOST_EXPLORED = 10  # directions
 _EXPLORING_STEPS = (1.0, -1.0, 10.0, -10.0, 100.0, -100.0)
 _BISECTIONS = 12
 _VALUE_ERROR = 0.3  # tolerances by which the method is told that its values may be wrong
-_MOST_ENTRIES = 1_000_000  # of the normals of the bounds in a certificate
 # Only the values themselves can show that f is unbounded.
 _ENDS_OF_A_ROUND = (Status.CONVERGED, Status.STALLED, Status.NONCONVEX, Status.UNBOUNDED)
 
@@ -119,7 +118,7 @@ class Round:
         w, (lower, upper) = self._store.best.x, self.frame.box
         gaps = np.r_[w - lower, upper - w]
         (near,) = np.nonzero(gaps < _RADIUS)
-        if near.size * w.size > _MOST_ENTRIES:
+        if near.size * w.size > MOST_ENTRIES:
             return False
         normals = np.zeros((near.size, w.size))
         normals[np.arange(near.size), near % w.size] = np.where(near < w.size, -1, 1)

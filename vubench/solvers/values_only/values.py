@@ -29,12 +29,6 @@ class Values:
                 return math.inf
         return (yield x).f
 
-    def room(self, x: Array, direction: Array) -> float:
-        """The longest step from x along a direction that stays within the bounds."""
-        moving = direction != 0
-        ends = np.where(direction > 0, self.box.upper, self.box.lower)
-        return float(((ends - x)[moving] / direction[moving]).min(initial=math.inf))
-
     def known_noise(self) -> float:
         """The error of a value near the best point that follows from its type and `value_error`."""
         return self.store.value_error + self.store.precision * (1 + abs(self.store.best.f))

@@ -1,5 +1,8 @@
 """Simple bounds, in the forms that SciPy accepts."""
 
+import math
+from contextlib import suppress
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +17,15 @@ class Box(NamedTuple):
 
     def clip(self, x: Array) -> Array:
         return np.minimum(np.maximum(x, self.lower), self.upper)
+
+    def held(self, x: Array, g: Array) -> Array:
+        """The multipliers of the bounds that x lies on, which cancel g where it points out."""
+        return np.where(np.where(g > 0, x <= self.lower, x >= self.upper), -g, 0.0)
+
+    def room(self, x: Array, direction: Array) -> float:
+        """The longest step from x along a direction that stays within the bounds."""
+        moving, ends = direction != 0, np.where(direction > 0, self.upper, self.lower)
+        return float(((ends - x)[moving] / direction[moving]).min(initial=math.inf))
 
 
 def as_box(bounds: Any, n: int) -> Box | None:
@@ -40,3 +52,22 @@ def as_box(bounds: Any, n: int) -> Box | None:
         i = int(np.argmax(empty))
         raise InputError(f"bounds[{i}] = ({lower[i]}, {upper[i]}) leaves no value for x[{i}]")
     return Box(lower, upper) if np.isfinite([lower, upper]).any() else None
+
+
+def flat_bounds(bounds: Any, shape: tuple[int, ...]) -> Any:
+    """`bounds` for the entries of x in C order. `as_box` refuses what does not fit."""
+    if bounds is None:
+        return None
+    with suppress(TypeError, ValueError):
+        if hasattr(bounds, "lb"):
+            return SimpleNamespace(lb=_flat_side(bounds.lb, shape), ub=_flat_side(bounds.ub, shape))
+        if len(shape) > 1 and np.shape(np.array(bounds, object)) == (*shape, 2):
+            bounds = np.array(bounds, object).reshape(-1, 2)
+        bounds = list(bounds)
+        return [[np.asarray(side).item() for side in pair] for pair in bounds]
+    return bounds
+
+
+def _flat_side(side: Any, shape: tuple[int, ...]) -> Any:
+    flat = np.shape(side) == (math.prod(shape),)
+    return side if flat else np.broadcast_to(side, shape).ravel()

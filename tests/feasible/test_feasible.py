@@ -8,9 +8,9 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog
 
 import vubench
-from vubench.solvers.common.bounds import Box
-from vubench.solvers.common.constraints import as_constraints
-from vubench.solvers.common.feasible import FeasibleSet
+from vubench.feasible.bounds import Box
+from vubench.feasible.constraints import as_constraints
+from vubench.feasible.region import FeasibleSet
 
 
 def program(seed):

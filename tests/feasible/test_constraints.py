@@ -4,9 +4,9 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint, NonlinearConstraint, nnls
 
 from vubench._base.errors import InputError
-from vubench.solvers.common.bounds import Box
-from vubench.solvers.common.constraints import as_constraints
-from vubench.solvers.common.feasible import FeasibleSet
+from vubench.feasible.bounds import Box
+from vubench.feasible.constraints import as_constraints
+from vubench.feasible.region import FeasibleSet
 
 
 def project(x, box, rows):

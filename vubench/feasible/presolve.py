@@ -11,17 +11,17 @@ from scipy.linalg import cho_solve, lapack
 
 from vubench._base.errors import InputError
 from vubench._base.types import Array
-from vubench.solvers.common.bounds import Box
-from vubench.solvers.common.constraints import Constraints, as_rows
-from vubench.solvers.common.projection import ACCURACY, Correction, Polyhedron, linear_program
-
-_CORRECTIONS = 5
+from vubench.feasible.bounds import Box
+from vubench.feasible.constraints import Constraints, as_rows
+from vubench.feasible.programs import ACCURACY, linear_program
+from vubench.feasible.projection import CORRECTIONS, Correction, Polyhedron
 
 
 class Presolved(NamedTuple):
     box: Box
     rows: Constraints
     origins: Any  # the user's row that each one is
+    scale: Array  # and the power of two by which it was multiplied, so that its square is in range
     point: Array  # a feasible one
     # Multipliers of the variables and then of the user's rows, whose normals cancel. They are not
     # zero at the sides that can only hold with equality, which is the proof of that.
@@ -41,14 +41,16 @@ def presolve(box: Box, rows: Constraints) -> Presolved:
     needed = (np.diff(free.indptr) > 0) & (np.isfinite(lower) | np.isfinite(upper))
     (equal,) = np.nonzero(needed & (lower == upper))
     needed[equal[_dependent(free[equal])]] = False
-    kept = as_rows(rows.A[needed], lower[needed], upper[needed])
-    return Presolved(box, kept, np.flatnonzero(needed), box.clip(x), cancelling)
+    scale = np.ldexp(1.0, -np.frexp(rows.sizes.max(axis=1).toarray().ravel())[1])[needed]
+    A = sparse.csr_array(rows.A[needed] * scale[:, None])
+    kept = as_rows(A, scale * lower[needed], scale * upper[needed])
+    return Presolved(box, kept, np.flatnonzero(needed), scale, box.clip(x), cancelling)
 
 
 def _feasible_point(given: Polyhedron) -> Array:
     """One near the origin, where rounding errors are least."""
     x, conflict = given.box.clip(np.zeros(given.A.shape[1])), None
-    for _ in range(_CORRECTIONS):
+    for _ in range(CORRECTIONS + 1):
         excess = given.rows.violation(x)
         excess[np.abs(excess) <= given.blur(x)] = 0.0
         if not excess.any():

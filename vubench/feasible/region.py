@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from vubench._base.types import Array
-from vubench.solvers.common.bounds import Box
-from vubench.solvers.common.constraints import Constraints
-from vubench.solvers.common.presolve import presolve
-from vubench.solvers.common.projection import Polyhedron
+from vubench.feasible.bounds import Box
+from vubench.feasible.constraints import Constraints
+from vubench.feasible.presolve import presolve
+from vubench.feasible.projection import Polyhedron
 
 Sides = NDArray[np.int64]
 
@@ -100,7 +100,7 @@ class FeasibleSet:
         signed = np.zeros(cancelling.size)
         signed[:n] = multipliers.bounds
         if self.rows is not None:
-            signed[n + self._presolved.origins] = multipliers.rows
+            signed[n + self._presolved.origins] = self._presolved.scale * multipliers.rows
         lower, upper = self._given_box
         implied = np.r_[lower < upper, self.given.lower < self.given.upper] & (cancelling != 0)
         return (signed + (-signed[implied] / cancelling[implied]).max(initial=0) * cancelling)[n:]

@@ -1,0 +1,1 @@
+"""Bounds and linear constraints: reading them, presolving them, and keeping to them."""

@@ -1,0 +1,91 @@
+"""Linear and quadratic programs over rows and a box, solved by HiGHS and PIQP."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from vubench._base.deadline import check_clock, seconds_left
+from vubench._base.status import Status, Stop
+from vubench._base.types import Array
+from vubench.feasible.bounds import Box
+
+ACCURACY = 1e-9  # for data of size 1
+_QUICK = 300  # variables, up to which PIQP needs no watching
+_HIGHS = {"primal_feasibility_tolerance": ACCURACY, "dual_feasibility_tolerance": ACCURACY}
+
+
+def linear_program(cost: Array, A: Any, rows: Box, box: Box) -> tuple[Array, Array] | None:
+    """The solution, and a multiplier for each row, which is positive at its upper side."""
+    from scipy.optimize import linprog
+
+    A, equal = sparse.csr_array(A), rows.lower == rows.upper
+    below, above = (np.flatnonzero(~equal & np.isfinite(side)) for side in rows)
+    found = linprog(
+        cost, sparse.vstack([-A[below], A[above]]), np.r_[-rows.lower[below], rows.upper[above]],
+        A[equal], rows.upper[equal], np.column_stack(box), "highs-ds",
+        options=_HIGHS | {"time_limit": seconds_left()},
+    )  # fmt: skip
+    check_clock()
+    if found.status != 0:
+        return None
+    multipliers = np.zeros(equal.size)
+    multipliers[equal] = -found.eqlin.marginals
+    multipliers[below] += found.ineqlin.marginals[: below.size]
+    multipliers[above] -= found.ineqlin.marginals[below.size :]
+    return found.x, multipliers
+
+
+def quadratic_program(
+    weights: Array, pull: Array, A: sparse.csr_array, rows: Box, box: Box
+) -> tuple[Array, Array, Array] | None:
+    """The d that minimizes Σ weights·d²/2 + pull·d, and the sides of its rows and its bounds.
+
+    A side is 1 if the upper one is active, −1 if the lower one is, and otherwise 0.
+    """
+    import piqp
+
+    rows, box = _without_remote_sides(rows), _without_remote_sides(box)
+    n, equal = weights.size, rows.lower == rows.upper
+    ranged = ~equal & np.isfinite(rows).any(axis=0)
+    solver = piqp.SparseSolver()
+    settings = solver.settings
+    settings.eps_abs = settings.eps_duality_gap_abs = ACCURACY / 100
+    settings.eps_rel = settings.eps_duality_gap_rel = ACCURACY / 1e4
+    solver.setup(
+        sparse.csc_matrix((weights, np.arange(n), np.arange(n + 1)), (n, n)), pull,
+        sparse.csc_matrix(A[equal]), rows.lower[equal],
+        sparse.csc_matrix(A[ranged]), rows.lower[ranged], rows.upper[ranged], *box,
+    )  # fmt: skip
+    if _solve_in_time(solver) != piqp.PIQP_SOLVED:
+        return None
+    result, d = solver.result, np.array(solver.result.x)
+    on_rows = np.zeros(equal.size)
+    on_rows[ranged] = result.z_u - result.z_l
+    return d, _active(rows, A @ d, on_rows), _active(box, d, (result.z_bu - result.z_bl) / weights)
+
+
+def _without_remote_sides(sides: Box) -> Box:
+    return Box(*(np.where(abs(s) < 1 / ACCURACY, s, np.copysign(np.inf, s)) for s in sides))
+
+
+def _active(sides: Box, values: Array, multipliers: Array) -> Array:
+    slack = np.abs(np.where(multipliers > 0, sides.upper, sides.lower) - values)
+    active = np.sign(multipliers) * (np.abs(multipliers) > slack)
+    return np.where(sides.lower == sides.upper, 1, active)
+
+
+def _solve_in_time(solver: Any) -> Any:
+    """PIQP has no clock, so under a deadline it gets the iterations that there is time for."""
+    if seconds_left() == math.inf or solver.result.x.size < _QUICK:
+        return solver.solve()
+    most, solver.settings.max_iter, left = solver.settings.max_iter, 1, seconds_left()
+    solver.solve()  # with its start, this takes two factorizations
+    affordable = int(2 * seconds_left() / max(left - seconds_left(), 1e-9))
+    check_clock()
+    solver.settings.max_iter = max(min(affordable, most), 1)
+    status = solver.solve()
+    if solver.settings.max_iter <= solver.result.info.iter < most:
+        raise Stop(Status.TIME_LIMIT)
+    return status
