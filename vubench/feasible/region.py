@@ -99,7 +99,7 @@ class FeasibleSet:
         n, cancelling = self.n, self._presolved.cancelling
         signed = np.zeros(cancelling.size)
         signed[:n] = multipliers.bounds
-        if self.rows is not None:
+        if multipliers.rows is not None:
             signed[n + self._presolved.origins] = self._presolved.scale * multipliers.rows
         lower, upper = self._given_box
         implied = np.r_[lower < upper, self.given.lower < self.given.upper] & (cancelling != 0)
