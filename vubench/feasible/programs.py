@@ -80,12 +80,16 @@ def _solve_in_time(solver: Any) -> Any:
     """PIQP has no clock, so under a deadline it gets the iterations that there is time for."""
     if seconds_left() == math.inf or solver.result.x.size < _QUICK:
         return solver.solve()
-    most, solver.settings.max_iter, left = solver.settings.max_iter, 1, seconds_left()
-    solver.solve()  # with its start, this takes two factorizations
-    affordable = int(2 * seconds_left() / max(left - seconds_left(), 1e-9))
-    check_clock()
-    solver.settings.max_iter = max(min(affordable, most), 1)
+    settings, left = solver.settings, seconds_left()
+    most, wanted = settings.max_iter, (settings.eps_abs, settings.eps_duality_gap_abs)
+    settings.eps_abs = settings.eps_duality_gap_abs = math.inf
+    solver.solve()  # which ends at its start, after one factorization
+    settings.eps_abs, settings.eps_duality_gap_abs = wanted
+    affordable = int(seconds_left() / max(left - seconds_left(), 1e-9)) - 1
+    if affordable < 1:
+        raise Stop(Status.TIME_LIMIT)
+    settings.max_iter = min(affordable, most)
     status = solver.solve()
-    if solver.settings.max_iter <= solver.result.info.iter < most:
+    if settings.max_iter <= solver.result.info.iter < most:
         raise Stop(Status.TIME_LIMIT)
     return status

@@ -52,7 +52,7 @@ class BoxQP(SimplexQP):
 
     def solve(self, scale: float = 1.0) -> None:
         """Take turns, from the last aggregate, until the duality gap is small enough."""
-        if (total := self.t.sum()) > 0:  # cuts may have left, or changed
+        if (total := self.t.sum()) > 0 and not self._known:  # cuts have left, or changed
             self.t[:] /= total
             np.dot(self.t, self.G, out=self.aggregate)
         for _ in range(_MOST_TURNS):
@@ -83,7 +83,8 @@ class BoxQP(SimplexQP):
         start, pace, cost = self.aggregate / -scale, shift / -scale, change @ self.c
 
         def slope(length: float) -> float:
-            return float(shift @ (start + length * pace).clip(self.lower, self.upper) - cost)
+            z = np.minimum(np.maximum(start + length * pace, self.lower), self.upper)
+            return float(shift @ z - cost)
 
         if slope(1.0) >= 0 or slope(0.0) <= 0:
             return 1.0

@@ -174,8 +174,7 @@ class WhitenedBundle:
 
     def _keep(self, mask: np.ndarray) -> None:
         kept = np.flatnonzero(mask)
-        for array in (self.cuts, *self.vectors):
-            array[: kept.size] = array[kept]
+        kernels.keep(self.cuts, self.vectors, kept)
         self.primals = [self.primals[i] for i in kept]
         self.unchanged = int(np.count_nonzero(mask[: self.unchanged]))
         self.qp.keep(mask)

@@ -5,6 +5,7 @@ import math
 from vubench._base.jit import lean_kernel, same_types
 from vubench._base.qr import dot
 from vubench._base.types import Array
+from vubench.qp.compiled import Indices
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
 from vubench.solvers.curvature_bundle.pairs import find_partners
 from vubench.solvers.curvature_bundle.records import Records
@@ -155,6 +156,18 @@ def store_cut(
     )
     cut.checked = cut.is_aggregate = False
     cut.is_cut, cut.has_probe, cut.curvature, cut.idle = True, False, 0.0, 0
+
+
+@lean_kernel
+def keep(cuts: Records, vectors: Array, rows: Indices) -> None:
+    """Move these rows, which are in order, to the front."""
+    for i in range(rows.size):
+        row = rows[i]
+        if row > i:
+            cuts[i] = cuts[row]
+            for kind in range(5 if cuts[i].has_probe else 4):
+                for j in range(vectors.shape[2]):
+                    vectors[kind, i, j] = vectors[kind, row, j]
 
 
 @same_types
