@@ -52,18 +52,15 @@ class BoxQP(SimplexQP):
 
     def solve(self, scale: float = 1.0) -> None:
         """Take turns, from the last aggregate, until the duality gap is small enough."""
-        if (total := self.t.sum()) > 0 and not self._known:  # cuts have left, or changed
-            self.t[:] /= total
-            np.dot(self.t, self.G, out=self.aggregate)
-        for _ in range(_MOST_TURNS):
+        for turn in range(_MOST_TURNS):
             check_clock()
-            self._turn(scale)
+            self._turn(scale, search=turn > 0)
             heights = self.G @ self.step - self.c
             level = self.t @ heights
             if heights.max() - level <= -_GAP * level:
                 return
 
-    def _turn(self, scale: float) -> None:
+    def _turn(self, scale: float, search: bool) -> None:
         m, G, small = self.size, self.G, self._small
         free = self._clip(scale)
         factor = np.zeros((m, len(self._gram)))
@@ -72,14 +69,14 @@ class BoxQP(SimplexQP):
         small.c[:] = self.c - G @ np.where(free, 0.0, self.step)
         small.solve(scale)
         change = small.t - self.t
-        shift = change @ G
-        length = self._best_length(change, shift, scale) if self.t.any() else 1.0
+        length = self._best_length(change, scale) if search else 1.0
         self.t[:] = small.t - (1 - length) * change
         np.dot(self.t, G, out=self.aggregate)
         self._clip(scale)
 
-    def _best_length(self, change: Array, shift: Array, scale: float) -> float:
-        """The share of a change of t, which shifts the aggregate so, that raises the dual most."""
+    def _best_length(self, change: Array, scale: float) -> float:
+        """The share of a change of t that raises the dual most."""
+        shift = change @ self.G
         start, pace, cost = self.aggregate / -scale, shift / -scale, change @ self.c
 
         def slope(length: float) -> float:
