@@ -2,6 +2,8 @@
 
 import errno
 import importlib
+import os
+import subprocess
 import sys
 
 import pytest
@@ -97,3 +99,22 @@ def test_a_disk_that_fills_up_during_an_upgrade(kernels, monkeypatch, capsys):
 def test_a_numba_without_the_private_option(kernels, monkeypatch):
     monkeypatch.setattr(CPUTargetOptions, "_nrt", None)
     assert kernels.load()[0] == 111
+
+
+def test_a_process_that_compiles_takes_the_same_steps_as_one_that_loads(tmp_path):
+    code = """
+import numpy as np, vubench
+p, d = vubench.problems.get("maxquad"), np.geomspace(1, 100, 40)
+terms = vubench.Sum(lambda x: (d * (x - np.sin(d)) ** 2, np.diag(2 * d * (x - np.sin(d)))))
+print(vubench.minimize(p.oracle, p.x0).history.tolist())
+print(vubench.minimize(terms, 0 * d, bounds=[(0, 1)] * 40).history.tolist())
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (
+        subprocess.run(
+            [sys.executable, "-c", code], env=environment, capture_output=True, check=True
+        )
+        for _ in range(2)
+    )
+    assert b"compiling" in first.stderr and b"compiling" not in second.stderr
+    assert first.stdout == second.stdout

@@ -1,9 +1,10 @@
+import datetime
 import errno
+import functools
 import os
 import signal
 import subprocess
 import sys
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -237,7 +238,9 @@ class Model:
         lambda v: {"a": [{v, 7}]},
         lambda v: sparse.csr_array([[0, v]]),
         lambda v: pd.DataFrame({"name": ["a", "b"], "size": [0, v]}),
-        lambda v: partial(max, v),
+        lambda v: functools.partial(max, v),
+        lambda v: datetime.date(2020, 1, v),
+        lambda v: functools.reduce(lambda inner, _: Model(inner), range(5000), v),
     ],
 )
 def test_the_args_of_scipy_identify_the_call(path, form):

@@ -9,7 +9,7 @@ import numba
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Reassociation lets sums use SIMD. The other fast-math flags would break tests for inf and NaN.
-_OPTIONS = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+_OPTIONS = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
@@ -17,7 +17,16 @@ def kernel(function: F) -> F:
     return _compiled(function, **_OPTIONS)
 
 
-def lean_kernel(function: F) -> F:
+def strict_kernel(function: F) -> F:
+    """A kernel that rounds in the order written, for loops that both store and add up.
+
+    LLVM gives such a loop a vector and a scalar version, and chooses by where the arrays lie in
+    memory. With reassociation the two round differently, and a run could not be repeated.
+    """
+    return _compiled(function, **_OPTIONS | {"fastmath": False})
+
+
+def lean_kernel(function: F, **options: Any) -> F:
     """A kernel that allocates no array, and so can do without numba's reference counting.
 
     On a small QP, counting the references to the arguments takes as long as the arithmetic. The
@@ -29,9 +38,18 @@ def lean_kernel(function: F) -> F:
 
         # The decorator accepts any option, and would fail only at the first call.
         cpu_target.options.parse_as_flags(Flags(), {"_nrt": False})
-        return _compiled(function, **_OPTIONS, _nrt=False)
+        return _compiled(function, **_OPTIONS, **options, _nrt=False)
     except Exception:
-        return kernel(function)
+        return _compiled(function, **_OPTIONS, **options)
+
+
+def inlined_kernel(function: F) -> F:
+    """A lean kernel that is part of each kernel that calls it.
+
+    Otherwise it exists in several copies. With nested sums those can round differently, and a
+    process that compiles reaches another copy than one that loads the cache.
+    """
+    return lean_kernel(function, forceinline=True)
 
 
 def same_types(compiled: F) -> F:

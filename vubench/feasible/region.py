@@ -37,10 +37,7 @@ class FeasibleSet:
         if given is not None:
             self._presolved = presolve(self.box, given)
             self.box, rows = self._presolved[:2]
-            self.lower, self.upper = (
-                np.r_[self.box.lower, rows.lower],
-                np.r_[self.box.upper, rows.upper],
-            )
+            self.lower, self.upper = np.hstack([self.box, rows[1:3]])
             if rows.lower.size:
                 self.rows, self._polyhedron = rows, Polyhedron(self.box, rows)
         self.is_everything = given is None and not (box and np.isfinite(box).any())

@@ -119,8 +119,8 @@ class Driver:
             )
         if self.known:
             result["message"] += (
-                f" The first {self.known} lie on another path than the method now takes, so it "
-                "started anew from the best of them."
+                f" The first {self.known} answers lie on another path than the method now takes, "
+                "so it started anew from the best of them."
             )
         return result
 

@@ -59,7 +59,6 @@ def result_so_far(
         center, value, aggregate, epsilon = certificate
         shifted = epsilon + store.noise + (best.f - value) - float(aggregate @ (best.x - center))
         result.update(aggregate=aggregate, epsilon=max(shifted, 0.0))
-    result.update({k: result[k].reshape(shape).copy() for k in _SHAPED_LIKE_X if k in result})
-    if isinstance(result.get("primal"), np.ndarray):
-        result["primal"] = result["primal"].copy()
+    result.update({k: v.copy() for k, v in result.items() if isinstance(v, np.ndarray)})
+    result.update({k: result[k].reshape(shape) for k in _SHAPED_LIKE_X if k in result})
     return result

@@ -287,6 +287,23 @@ def test_a_callback_sees_each_iteration_and_may_stop_the_run():
     assert np.abs(result.primal).max() <= 1 + 1e-12
 
 
+def test_a_run_does_not_depend_on_where_its_arrays_lie():
+    d, rng, clutter = np.geomspace(1, 100, 40), np.random.default_rng(0), []
+    a = np.random.RandomState(0).randn(40)
+    terms = vubench.Sum(lambda x: (d * (x - a) ** 2 / 2, np.diag(d * (x - a))))
+
+    def disturb(_):
+        """Leave holes in the heap, so that the next arrays come in another order."""
+        clutter.append([np.ones(size) for size in rng.integers(100, 3000, 20)][::2])
+        if len(clutter) > 40:
+            del clutter[rng.integers(40)]
+
+    runs = [
+        vubench.minimize(terms, 0 * a, bounds=[(0, 1)] * 40, callback=disturb) for _ in range(60)
+    ]
+    assert len({run.history.tobytes() for run in runs}) == 1
+
+
 def test_other_methods_see_the_total():
     X, y = data(20, 2)
     result = vubench.minimize(vubench.Sum(absolute_loss(X, y)), np.zeros(2), method="n1cv2")

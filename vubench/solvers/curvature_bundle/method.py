@@ -82,6 +82,7 @@ class Method:
     def _recall(self) -> None:
         """Take in what is known of f, with the curvature that it shows. The centre stays."""
         run, bundle, proximity = self._run, self._bundle, self._proximity
+        bundle.cuts["idle"][0] = -1  # so that the centre's cut is the last to make room
         for answer in run.known:
             step = bundle.metric.whitened_step(answer.x - bundle.center)
             self._absorb(Trial(answer.x, step, math.nan), answer)
@@ -111,15 +112,14 @@ class Method:
         noise = ROUNDING * size + run.store.noise
         weight = min(proximity.total, CONSTANTS.weight_spread * self._least_weight)
         V = estimate_v(bundle, weights, weight, run.tolerance(bundle.value), noise)
+        primal = None if run.start.primal is None else combined_primal(bundle.primals, weights)
         return {
             "certificate": certificate,
             "V": V,
             "dim_v": V.shape[1],
             "nonconvex": proximity.nonconvex,
             "multipliers": run.feasible.of_given_rows(multipliers),
-            "primal": None
-            if run.start.primal is None
-            else combined_primal(bundle.primals, weights),
+            "primal": primal,
         }
 
     def _next_trial(self, tolerance: float) -> Trial:

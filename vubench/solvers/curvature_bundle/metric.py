@@ -8,8 +8,9 @@ import math
 
 import numpy as np
 from numba import uintp
+from scipy.linalg import lapack
 
-from vubench._base.jit import kernel, lean_kernel
+from vubench._base.jit import inlined_kernel, kernel
 from vubench._base.qr import (
     add_rows,
     dot,
@@ -33,7 +34,7 @@ class DenseMetric:
         return x + self._T.dot(z)
 
     def whitened_step(self, d: Array) -> Array:
-        return np.linalg.solve(self._T, d).astype(float)
+        return lapack.dgesv(self._T, d)[2]  # which raises nothing, whatever has become of T
 
     def update(self, Z: Array, M: Array, factor: float) -> None:
         """Follow a change of the whitened slopes."""
@@ -90,7 +91,7 @@ def block_bfgs(S: Array, V: Array, scale: float, share: float) -> tuple[Array, A
     return Z[:rank], for_steps, for_slopes
 
 
-@lean_kernel
+@inlined_kernel
 def _update_in_basis(
     S: Array, V: Array, unit: float, share: float, Z: Array, C: Array, R: Array, scratch: Array
 ) -> int:
@@ -115,7 +116,7 @@ def _update_in_basis(
     return rank
 
 
-@lean_kernel
+@inlined_kernel
 def _leave_basis(Z: Array, R: Array, weights: Array, for_steps: Array, for_slopes: Array) -> None:
     """Add (Rᵀ − I)Z to `for_steps`, and (R⁻¹ − I)Z to `for_slopes`."""
     rank, n = for_steps.shape
@@ -131,7 +132,7 @@ def _leave_basis(Z: Array, R: Array, weights: Array, for_steps: Array, for_slope
             for_slopes[i, j] -= Z[i, j]
 
 
-@lean_kernel
+@inlined_kernel
 def _add_outer_product(R: Array, rank: int, row: Array, weight: float) -> None:
     """RᵀR ← RᵀR + weight² row rowᵀ. `row` is used up."""
     for i in range(rank):
@@ -162,7 +163,7 @@ def transform_cuts(
     _transform_probes(cuts, probes, m, Z, for_steps, root, np.empty(len(Z)))
 
 
-@lean_kernel
+@inlined_kernel
 def _transform_probes(
     cuts: Records, probes: Array, m: int, Z: Array, for_steps: Array, root: float, weights: Array
 ) -> None:

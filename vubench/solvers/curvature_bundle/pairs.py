@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vubench._base.jit import kernel, lean_kernel
+from vubench._base.jit import inlined_kernel, kernel, lean_kernel
 from vubench._base.qr import dot
 from vubench._base.types import Array
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
@@ -74,7 +74,7 @@ def conjugate_pairs(
     return S[:count], V[:count]
 
 
-@lean_kernel
+@inlined_kernel
 def _conjugate(
     offsets: Array, white_slopes: Array, newest: int, partners: Records, S: Array, V: Array
 ) -> int:

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from vubench._base.deadline import check_clock
-from vubench._base.jit import kernel
+from vubench._base.jit import strict_kernel
 from vubench._base.kernel_clock import is_late
 from vubench._base.linalg import norm
 from vubench._base.types import Array
@@ -87,7 +87,7 @@ def _bounds(
     return float(dual + slackness + residual), float(dual), slackness + residual / (1 + penalty)
 
 
-@kernel
+@strict_kernel
 def _cycle(
     rows: Rows,
     offsets: Array,
@@ -125,7 +125,7 @@ def _cycle(
     return (d, weights), (mean_d, mean_weights)
 
 
-@kernel
+@strict_kernel
 def _sweep_terms(
     rows: Rows, offsets: Array, starts: Indices, softness: Array, weights: Array, d: Array
 ) -> None:
@@ -169,7 +169,7 @@ def _sweep_terms(
             scattered[indices[p]] = 0.0
 
 
-@kernel
+@strict_kernel
 def _sweep_rows(
     rows: Rows,
     offsets: Array,

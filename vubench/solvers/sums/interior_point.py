@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from vubench._base.deadline import check_clock
-from vubench._base.jit import kernel
+from vubench._base.jit import strict_kernel
 from vubench._base.kernel_clock import is_late
 from vubench._base.types import Array
 from vubench.solvers.sums.cholesky import dot, sparse_order
@@ -64,7 +64,7 @@ def _reordered(problem: Problem) -> tuple[Problem, Indices, int]:
     return problem, place, head
 
 
-@kernel
+@strict_kernel
 def _iterate(
     rows: Rows,
     offsets: Array,
@@ -136,7 +136,7 @@ def _iterate(
     return best_d, best_weights
 
 
-@kernel
+@strict_kernel
 def _cancel(
     rows: Rows,
     starts: Indices,
@@ -188,7 +188,7 @@ def _cancel(
     return weights, left <= _CANCELLED
 
 
-@kernel
+@strict_kernel
 def _start(
     rows: Rows, offsets: Array, starts: Indices, inequalities: int, linear: Array, gap: float
 ) -> tuple[Array, Array, Array]:
@@ -211,7 +211,7 @@ def _start(
     return slack, weights, force
 
 
-@kernel
+@strict_kernel
 def _balancing(rows: Rows, k: int, force: Array) -> float:
     """The multiplier with which row k would balance slopes of the sizes `force`."""
     along = square = 0.0

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from vubench._base.jit import kernel
+from vubench._base.jit import strict_kernel
 from vubench._base.kernel_clock import is_late
 from vubench._base.types import Array
 from vubench.solvers.sums.cholesky import add_gram, backward, dot, factor, forward
@@ -20,7 +20,7 @@ _SHIFTS = (2e-15, 1e-13, 1e-10, 1e-6)  # of the diagonal: the least that lets th
 Factors = tuple[Array, Array, Array]
 
 
-@kernel
+@strict_kernel
 def factorize(
     N: Array,
     rows: Rows,
@@ -61,7 +61,7 @@ def factorize(
     return N, equal, schur
 
 
-@kernel
+@strict_kernel
 def _add_rows(N: Array, rows: Rows, w: Array, starts: Indices, inequalities: int) -> None:
     """Add wₖ(gₖ − ḡⱼ)(gₖ − ḡⱼ)ᵀ for each cut, and wₖgₖgₖᵀ for the rest. Sets w of the equalities.
 
@@ -131,7 +131,7 @@ def _add_rows(N: Array, rows: Rows, w: Array, starts: Indices, inequalities: int
     _flushed(N, wide[:filled], filled)
 
 
-@kernel
+@strict_kernel
 def _flushed(N: Array, wide: Array, filled: int) -> int:
     """Add the rows of `wide` to N if it is full. Returns how many are then filled."""
     if not 0 < len(wide) <= filled:
@@ -141,7 +141,7 @@ def _flushed(N: Array, wide: Array, filled: int) -> int:
     return 0
 
 
-@kernel
+@strict_kernel
 def direction(
     rows: Rows,
     starts: Indices,
@@ -189,7 +189,7 @@ def direction(
     return step, d_weights, d_slack
 
 
-@kernel
+@strict_kernel
 def _balance(changes: Array, w: Array, starts: Indices) -> None:
     """Subtract a multiple of w from each term's changes, so that they sum to zero."""
     for j in range(starts.size - 1):

@@ -10,6 +10,7 @@ from vubench._base.linalg import norm
 from vubench._base.status import Status, Stop
 from vubench._base.types import Array
 from vubench.feasible.region import FeasibleSet
+from vubench.oracles.answers import Answer
 from vubench.oracles.counted import refuse_overflow
 from vubench.oracles.reading import outside, read
 from vubench.oracles.store import MOST_ENTRIES, Store
@@ -56,34 +57,33 @@ class Round:
 
     def _follow(self, method: Callable[[Run], Endless]) -> Steps[Stop]:
         """Answer the method by differences, until it ends or gains no more."""
-        w, steps = self._store.best.x, None
-        while True:
-            # If no sample passes its check, the steps do not suit f, and another frame is needed.
-            if refuse_overflow(w) or (pair := (yield from self._differences.sample(w))) is None:
-                return Stop(Status.STALLED)
-            answer = read(w, pair, w.shape) if np.isfinite(pair[1]).all() else outside(w)
-            if stop := self._store.add(answer):
-                return stop
-            if steps is None:
-                feasible = FeasibleSet(w.size, self.frame.box)
-                self._inner = Run(self._store, answer, self._reachable, feasible)
-            if self._is_idle():
-                return Stop(Status.STALLED)
+        answer = yield from self._answer(self._store.best.x)
+        if isinstance(answer, Stop):
+            return answer
+        inner = Run(
+            self._store, answer, self._reachable, FeasibleSet(answer.x.size, self.frame.box)
+        )
+        steps, reply = judged(inner, method(inner)), None
+        while not isinstance(reply, Stop):
             try:
-                if steps is None:
-                    w = next(steps := judged(self._inner, method(self._inner)))
-                else:
-                    w = steps.send(answer)
-                while w is ITERATION:
-                    w = steps.send((yield w))
+                request = steps.send(reply)
             except StopIteration as end:
                 return end.value
+            reply = (yield request) if request is ITERATION else (yield from self._answer(request))
+        return reply
+
+    def _answer(self, w: Array) -> Steps[Answer | Stop]:
+        # If no sample passes its check, the steps do not suit f, and another frame is needed.
+        if refuse_overflow(w) or (pair := (yield from self._differences.sample(w))) is None:
+            return Stop(Status.STALLED)
+        answer = read(w, pair, w.shape) if np.isfinite(pair[1]).all() else outside(w)
+        return self._store.add(answer) or (Stop(Status.STALLED) if self._is_idle() else answer)
 
     def _is_nonconvex(self) -> bool:
         """Whether a cut of this round lies clearly above f at the best point."""
         slopes, errors, distances = self._cuts()
         rises = np.linalg.norm(slopes, axis=1) * distances
-        negligible = 2.4 * self._reachable + _CONCAVE * rises
+        negligible = 2 * self._reachable + _CONCAVE * rises
         return bool((-errors > self._store.allowance(rises, negligible)).any())
 
     def _lowest(self) -> float:
@@ -93,7 +93,7 @@ class Round:
     def _is_idle(self) -> bool:
         """Whether the method gains no more: it has either finished, or needs a new frame."""
         calls, f, n = self._store.calls, self._lowest(), self._store.n
-        if f + self._inner.tolerance(f) < self._last_gain[1]:
+        if f + self._reachable * (1 + abs(f)) < self._last_gain[1]:
             self._last_gain = calls, f
         idle = calls - self._last_gain[0]
         due = idle > n + 3 and idle % (1 + n // 10) == 0
