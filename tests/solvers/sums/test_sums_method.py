@@ -288,20 +288,13 @@ def test_a_callback_sees_each_iteration_and_may_stop_the_run():
 
 
 def test_a_run_does_not_depend_on_where_its_arrays_lie():
-    d, rng, clutter = np.geomspace(1, 100, 40), np.random.default_rng(0), []
-    a = np.random.RandomState(0).randn(40)
-    terms = vubench.Sum(lambda x: (d * (x - a) ** 2 / 2, np.diag(d * (x - a))))
-
-    def disturb(_):
-        """Leave holes in the heap, so that the next arrays come in another order."""
-        clutter.append([np.ones(size) for size in rng.integers(100, 3000, 20)][::2])
-        if len(clutter) > 40:
-            del clutter[rng.integers(40)]
-
-    runs = [
-        vubench.minimize(terms, 0 * a, bounds=[(0, 1)] * 40, callback=disturb) for _ in range(60)
-    ]
-    assert len({run.history.tobytes() for run in runs}) == 1
+    a, d = np.random.RandomState(0).randn(40), np.logspace(0, 2, 40)
+    terms = vubench.Sum(lambda x: (d * (x - a) ** 2 / 2, sparse.diags_array(d * (x - a)).tocsr()))
+    clutter, histories = [], set()
+    for k in range(100):  # each run finds other holes in the heap
+        clutter.append([np.ones(size) for size in range(1, 2000, 7)][k])
+        histories.add(vubench.minimize(terms, 0 * a, bounds=[(0, 1)] * 40).history.tobytes())
+    assert len(histories) == 1
 
 
 def test_other_methods_see_the_total():
