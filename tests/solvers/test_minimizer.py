@@ -178,11 +178,14 @@ def test_telling_without_asking_is_an_error():
     assert (m.result.status, m.result.nfev) == ("budget", 2)
 
 
-def test_ctrl_c_within_tell_loses_nothing_and_repeats_no_callback():
+@pytest.mark.parametrize("wrapped", [False, True], ids=["plain", "as numba wraps it"])
+def test_ctrl_c_within_tell_loses_nothing_and_repeats_no_callback(wrapped):
     seen = []
 
     def callback(intermediate_result):
         seen.append(intermediate_result.nit)
+        if len(seen) == 3 and wrapped:
+            raise SystemError from KeyboardInterrupt()
         if len(seen) == 3:
             raise KeyboardInterrupt
 

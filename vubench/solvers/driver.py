@@ -30,6 +30,13 @@ def quiet_arithmetic() -> np.errstate:
     return np.errstate(over="ignore", invalid="ignore", divide="ignore")
 
 
+def interrupt_behind(error: BaseException) -> KeyboardInterrupt | None:
+    """Ctrl-C that arrives as a compiled function returns reaches us as a SystemError's cause."""
+    while isinstance(error, SystemError) and error.__cause__ is not None:
+        error = error.__cause__
+    return error if isinstance(error, KeyboardInterrupt) else None
+
+
 class Driver:
     """After an exception from one of its methods, only `interrupt` and `result` may be called."""
 

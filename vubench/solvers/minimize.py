@@ -13,7 +13,7 @@ from vubench.oracles.counted import as_oracle, evaluate
 from vubench.oracles.protocols import Oracle, WithArgs
 from vubench.oracles.sums import Sum
 from vubench.solvers.call import Call
-from vubench.solvers.driver import Driver, quiet_arithmetic
+from vubench.solvers.driver import Driver, interrupt_behind, quiet_arithmetic
 
 
 def minimize(
@@ -131,15 +131,8 @@ def minimize(
             vars(error)["result"] = driver.finish()
             raise
         except (KeyboardInterrupt, SystemError) as error:
-            if (interrupt := _interrupt_behind(error)) is None:
+            if (interrupt := interrupt_behind(error)) is None:
                 raise
             driver.interrupt()
             vars(interrupt)["result"] = driver.finish()
             raise interrupt from None
-
-
-def _interrupt_behind(error: BaseException) -> KeyboardInterrupt | None:
-    """Ctrl-C that arrives as a compiled function returns reaches us as a SystemError's cause."""
-    while isinstance(error, SystemError) and error.__cause__ is not None:
-        error = error.__cause__
-    return error if isinstance(error, KeyboardInterrupt) else None

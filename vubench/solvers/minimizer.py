@@ -16,7 +16,7 @@ from vubench.oracles.counted import evaluate
 from vubench.oracles.reading import BadAnswer
 from vubench.oracles.sums import Sum
 from vubench.solvers.call import Call
-from vubench.solvers.driver import Driver, quiet_arithmetic
+from vubench.solvers.driver import Driver, interrupt_behind, quiet_arithmetic
 
 _VERSION = 1  # of the pickle
 _PLAIN = ("known", "replayed", "timed", "asked", "final")  # what it holds as it is
@@ -182,8 +182,10 @@ class Minimizer:
                 self._known, self._replayed = driver.known, driver.replayed
                 if driver is self._driver and driver.stop is not None and self._asked is None:
                     self._final, self._driver, self._answers = driver.finish(), None, []
-        except BaseException:
+        except BaseException as error:
             self._driver = None
+            if isinstance(error, SystemError) and (interrupt := interrupt_behind(error)):
+                raise interrupt from None
             raise
 
     def __getstate__(self) -> dict[str, Any]:
