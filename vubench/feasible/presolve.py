@@ -68,7 +68,7 @@ def _feasible_point(given: Polyhedron) -> Array:
             "Rescale the variables, or remove rows that almost repeat others"
         )
     (rows,) = np.nonzero(np.abs(conflict) > ACCURACY * np.abs(conflict).max())
-    bounded = np.abs(conflict @ given.A) > ACCURACY * (np.abs(conflict) @ abs(given.A))
+    bounded = np.abs(conflict @ given.A) > ACCURACY * (np.abs(conflict) @ given.sizes)
     listed = ", ".join(map(str, rows[:60])) + (", …" if rows.size > 60 else "")
     raise InputError(
         "the constraints are infeasible: the feasible set is empty, as no point "

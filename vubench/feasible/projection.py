@@ -36,6 +36,8 @@ class Polyhedron:
         self.row_scale, self.column_scale = _equilibration(rows.sizes)
         scaled = rows.A * self.row_scale[:, None] * self.column_scale
         self.A, self._equal = sparse.csr_array(scaled), rows.lower == rows.upper
+        self.sizes = abs(self.A)
+        self._column_squares = np.maximum(self.sizes.power(2).sum(axis=0), 1.0)
 
     def project(self, x: Array) -> Array | None:
         """The feasible point nearest to x, or None if rounding defeats the search.
@@ -65,8 +67,8 @@ class Polyhedron:
 
     def reach(self, x: Array) -> Array:
         """|x|, or more where an entry shares a row with larger ones, whose rounding it inherits."""
-        sizes, scaled = abs(self.A), np.abs(x) / self.column_scale
-        inherited = ((sizes @ scaled) @ sizes) / np.maximum(sizes.power(2).sum(axis=0), 1.0)
+        scaled = np.abs(x) / self.column_scale
+        inherited = ((self.sizes @ scaled) @ self.sizes) / self._column_squares
         return (scaled + inherited) * self.column_scale
 
     def nearly_holds(self, x: Array) -> bool:

@@ -10,7 +10,7 @@ from scipy.optimize import OptimizeResult
 from vubench._base.types import Array
 from vubench.oracles.checkpoint import CheckpointError
 from vubench.oracles.counted import as_oracle, evaluate
-from vubench.oracles.protocols import Oracle, WithArgs
+from vubench.oracles.protocols import HessianOracle, Oracle, WithArgs
 from vubench.oracles.sums import Sum
 from vubench.solvers.call import Call
 from vubench.solvers.driver import Driver, interrupt_behind, quiet_arithmetic
@@ -108,7 +108,8 @@ def minimize(
         x0, terms=isinstance(as_oracle(oracle), Sum), method=method, jac=jac, tol=tol,
         value_error=value_error, bounds=bounds, constraints=constraints, max_calls=max_calls,
         time_limit=time_limit, target=target, checkpoint=checkpoint, callback=callback, disp=disp,
-        options={**(options or {}), **more_options}, hessian=getattr(oracle, "hessian", None),
+        options={**(options or {}), **more_options},
+        hessian=oracle.hessian if isinstance(oracle, HessianOracle) else None,
     )  # fmt: skip
     saved = call.open_checkpoint(oracle.args if isinstance(oracle, WithArgs) else ())
     driver = Driver(call, saved)

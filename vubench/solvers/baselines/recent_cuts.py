@@ -40,10 +40,8 @@ class RecentCuts:
         self._recent = deque(map(Cut.of, chain(run.known, [run.start])), maxlen=most)
         self._steepest = max(norm(cut.g) for cut in self._recent)
         self._period = 3 + run.store.n // 2
-        self._looked = (
-            run.store.calls,
-            self.best.f,
-        )  # the calls and the best value at the last look
+        # The calls and the best value at the last look.
+        self._looked = (run.store.calls, self.best.f)
 
     def evaluate(self, x: Array) -> Steps[Cut]:
         cut = Cut.of((yield x))

@@ -54,10 +54,8 @@ class Bundle:
         self.weights = np.ones(1)  # the multipliers of the last step
         self._factor: Array | None = None
         self._rescues = 0
-        self._progress = (
-            run.store.calls,
-            self.center.f,
-        )  # the calls and the best value before those rescues
+        # The calls and the best value before those rescues.
+        self._progress = (run.store.calls, self.center.f)
         known = deque((Cut.of(a) for a in run.known if not self._is_wild(a.f)), self.capacity - 1)
         self._steepest = max(norm(cut.g) for cut in (self.center, *known))
         self.restart(self.center, [*known, self.center])

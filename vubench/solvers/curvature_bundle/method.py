@@ -233,7 +233,7 @@ class Method:
             self._least_weight = min(self._least_weight, self._proximity.total)
             if self._proximity.plain:
                 self._proximity.hold_plain(False)
-        elif calls > since + self._watch.long_while and not (
+        elif calls > since + self._run.long_while and not (
             self._proximity.plain or self._proximity.nonconvex
         ):
             self._learner.renew_metric()

@@ -59,7 +59,7 @@ def _next_to_check(cuts: Records, t: Array) -> int:
 class StallWatch:
     def __init__(self, x0: Array, long_while: int) -> None:
         self._last_point = x0.tobytes()
-        self.long_while = long_while  # in calls
+        self._long_while = long_while  # in calls
         self._idle = 0
         self._noise = 0.0
         self._value_at_restart = math.inf
@@ -74,7 +74,7 @@ class StallWatch:
             not 0 < trial.predicted < math.inf
             or self._idle > CONSTANTS.idle_steps
             or self._last_point in (last, bundle.center.tobytes())
-            or (proximity.nonconvex and proximity.null_steps > self.long_while)
+            or (proximity.nonconvex and proximity.null_steps > self._long_while)
         )
 
     def allows_restart(self, value: float) -> bool:

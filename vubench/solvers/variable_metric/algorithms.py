@@ -108,9 +108,8 @@ class _Method:
 
     def algorithm_19(self) -> Steps[None]:
         """One iteration."""
-        if found := (
-            yield from self.curved_search()
-        ):  # Step 1; it also makes the null step, Step 3
+        found = yield from self.curved_search()  # Step 1; it also makes the null step, Step 3
+        if found:
             self.metric.mu, trial = found  # Step 2 updates M/t
             self.descend(trial, *self.pair(trial))
 
