@@ -22,7 +22,8 @@ def python(*arguments, **options):
 def test_the_released_names_are_all_there():
     released = {
         vubench: (
-            "Minimizer Proof Status Sum benchmark load minimize problems prox qp run scipy_method"
+            "Cuts Infeasible Minimizer Proof Status Sum benchmark load minimize problems prox qp "
+            "run scipy_method"
         ),
         vubench.problems: "IDS Problem SETS ball_noise get names parameters simplex_gradient",
         vubench.qp: "simplex_qp",

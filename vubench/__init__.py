@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 __version__ = "0.2.0"
 __all__ = [
+    "Cuts",
+    "Infeasible",
     "Minimizer",
     "Proof",
     "Status",
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from vubench import problems, qp
     from vubench._base.status import Status
     from vubench.api.functions import benchmark, load, run
+    from vubench.oracles.cuts import Cuts, Infeasible
     from vubench.oracles.sums import Sum
     from vubench.proof.bound import Proof
     from vubench.solvers.minimize import minimize
@@ -36,6 +39,8 @@ if TYPE_CHECKING:
     from vubench.solvers.scipy_hook import scipy_method
 
 _HOMES = {
+    "Cuts": "oracles.cuts",
+    "Infeasible": "oracles.cuts",
     "Minimizer": "solvers.minimizer",
     "Proof": "proof.bound",
     "Status": "_base.status",

@@ -20,6 +20,8 @@ class Status(StrEnum):
         The method can make no more progress, and the point is not shown to be optimal.
     UNBOUNDED : "unbounded"
         f seems to fall without bound.
+    INFEASIBLE : "infeasible"
+        The feasibility cuts leave no point within the bounds and the constraints.
     ORACLE_ERROR : "oracle-error"
         The oracle raised an exception, or returned NaN or a wrong shape.
     NONCONVEX : "nonconvex"
@@ -54,6 +56,7 @@ class Status(StrEnum):
     TIME_LIMIT = "time-limit"
     INTERRUPTED = "interrupted"
     RUNNING = "running"
+    INFEASIBLE = "infeasible"
 
 
 _MESSAGES = {
@@ -61,6 +64,7 @@ _MESSAGES = {
     Status.BUDGET: "The budget of oracle calls is spent. Raise max_calls or tol.",
     Status.STALLED: "The method can make no more progress.",
     Status.UNBOUNDED: "The function seems to be unbounded below.",
+    Status.INFEASIBLE: "The domain is empty.",
     Status.ORACLE_ERROR: "The oracle failed.",
     Status.NONCONVEX: (
         "A cut lies above the function: f is not convex, or a subgradient is wrong. "

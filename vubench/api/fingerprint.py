@@ -9,7 +9,6 @@ import functools
 import hashlib
 import pickle
 import sys
-import sysconfig
 from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,9 +18,8 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from vubench._base.pickling import CACHED_FUNCTION, is_users, is_users_file
 from vubench.harness.experiment.user_files import digest, installed_code, with_imports
-
-CACHED_FUNCTION = type(functools.cache(len))
 
 _BUILT_IN_TYPE = 1 << 8  # CPython's flag for a type that cannot be changed
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, type(Ellipsis))
@@ -41,13 +39,12 @@ class Fingerprinter:
     """Follows an object as cloudpickle does: closures, the globals it uses, and their contents.
 
     What a worker imports by name counts with the code of its whole package. With `copy_modules`,
-    the user's own modules are followed like a notebook's code, and listed in `copied`.
+    the user's own modules are followed like a notebook's code.
     """
 
     def __init__(self, copy_modules: bool) -> None:
-        self.copied: set[ModuleType] = set()
         self.may_import_vubench = False  # through a module that a worker imports
-        self._copy_modules = copy_modules
+        self.copy_modules = copy_modules
         self._known: dict[int, tuple[Any, bytes]] = {}  # an object is held, so that its id lasts
         self._depth = 0
         self._packages: dict[str, str] = {}
@@ -102,10 +99,7 @@ class Fingerprinter:
         """Whether a worker imports this module, and is not sent a copy of it."""
         if module.__name__ == "__main__" or sys.modules.get(module.__name__) is not module:
             return False
-        if self._copy_modules and _is_users(module):
-            self.copied.add(module)
-            return False
-        return True
+        return not (self.copy_modules and is_users(module))
 
     def _module(self, module: ModuleType) -> Iterator[Any]:
         if self._is_imported(module):
@@ -165,20 +159,6 @@ def _home(value: Any) -> ModuleType | None:
     return module if found is value else None
 
 
-def _is_users(module: ModuleType) -> bool:
-    """Whether it is Python source that lies outside the installed packages."""
-    if module.__name__.partition(".")[0] in ("vubench", "cloudpickle"):
-        return False
-    return _is_users_file(getattr(module, "__file__", None))
-
-
-def _is_users_file(name: str | None) -> bool:
-    path = Path(name or "")
-    installed = {"site-packages", "dist-packages"}.intersection(path.parts)
-    standard = path.is_relative_to(sysconfig.get_path("stdlib"))
-    return path.suffix == ".py" and not (installed or standard)
-
-
 def _code_of(name: str) -> list[Path]:
     """The files of a top-level package or module, and the user's modules that it imports."""
     if not name or name in _IN_EVERY_KEY:
@@ -188,5 +168,5 @@ def _code_of(name: str) -> list[Path]:
     except ValueError:  # a module that was made by hand
         return []
     origin = spec.origin if spec else None
-    beside = with_imports(Path(origin)) if origin and _is_users_file(origin) else []
+    beside = with_imports(Path(origin)) if origin and is_users_file(origin) else []
     return installed_code(name) + beside

@@ -10,8 +10,9 @@ import numpy as np
 from vubench._base.status import Stop
 from vubench._base.types import Array
 from vubench.comparison.instance import Instance
-from vubench.oracles.answers import Terms
+from vubench.oracles.answers import Checked
 from vubench.oracles.counted import CountedOracle
+from vubench.oracles.cuts import Infeasible
 from vubench.oracles.sums import Sum
 
 _EXTRAS = ("hessian", "piece_values", "active_piece")
@@ -35,7 +36,7 @@ class SharedOracle:
         self._raw, self._domain = problem.oracle, problem.domain
         self._subgradients = subgradients
         self._record = record
-        self._terms: Terms | None = None  # of a Sum, at the latest point
+        self._terms: Checked | None = None  # of a Sum, at the latest point
         self._visited: set[int] = set()
         self._refusals = 0
         self._turn = threading.Lock()
@@ -43,12 +44,17 @@ class SharedOracle:
     def oracle(self, foreign: bool, takes_sums: bool) -> Callable[[Any], Any]:
         """What the solver gets. It has no attribute but the problem's richer oracles."""
 
-        def oracle(x: Any) -> tuple[float, Array]:
-            with self._turn:
-                return self._evaluate(self._point(x), foreign)
+        # Only vubench's methods know cuts of either kind. To the others, Infeasible is inf.
+        self.counted.store.keeps_rows = takes_cuts = self._subgradients and not foreign
 
-        def terms(x: Any) -> Terms | None:
-            if oracle(x)[0] == math.inf:
+        def oracle(x: Any) -> tuple[Any, ...]:
+            with self._turn:
+                answer = self._evaluate(self._point(x), foreign)
+                more = self.counted.latest.more
+            return (*answer, more) if takes_cuts and more is not None else answer
+
+        def terms(x: Any) -> Checked | None:
+            if oracle(x)[0] == math.inf and not self.counted.latest.is_explained:
                 raise OverflowError  # to the method, as to us, this means f = inf
             return self._terms
 
@@ -83,11 +89,11 @@ class SharedOracle:
         """The problem's answer. Where subgradients are hidden, it need not have one."""
         if isinstance(self._raw, Sum):
             self._terms = self._raw.evaluate(x)
-            return self._terms.total()[:2]
+            return self._terms if isinstance(self._terms, Infeasible) else self._terms.total()[:2]
         answer: Any = self._raw(x)
-        if self._subgradients:
+        if self._subgradients or isinstance(answer, Infeasible):
             return answer
-        pair = isinstance(answer, tuple | list) and len(answer) in (2, 3)
+        pair = isinstance(answer, tuple | list) and len(answer) in (2, 3, 4)
         return answer[0] if pair else answer, np.zeros(x.size)
 
     def _evaluate(self, x: Array, foreign: bool) -> tuple[float, Array]:

@@ -17,6 +17,11 @@ from vubench.feasible.programs import ACCURACY, linear_program
 from vubench.feasible.projection import CORRECTIONS, Correction, Polyhedron
 
 
+class EmptySet(InputError):
+    rows: Any  # that conflict
+    bounded: bool  # whether the bounds have a part in it
+
+
 class Presolved(NamedTuple):
     box: Box
     rows: Constraints
@@ -28,10 +33,10 @@ class Presolved(NamedTuple):
     cancelling: Array
 
 
-def presolve(box: Box, rows: Constraints) -> Presolved:
+def presolve(box: Box, rows: Constraints, near: Array | None = None) -> Presolved:
     """Raises InputError, with the rows that conflict, if the set is empty."""
     given, n = Polyhedron(box, rows), box.lower.size
-    x = _feasible_point(given)
+    x = _feasible_point(given, np.zeros(n) if near is None else near)
     cancelling = _implied_equalities(given, x)
     lower, upper = np.r_[box.lower, rows.lower], np.r_[box.upper, rows.upper]
     np.copyto(lower, upper, where=cancelling > 0)
@@ -47,9 +52,9 @@ def presolve(box: Box, rows: Constraints) -> Presolved:
     return Presolved(box, kept, np.flatnonzero(needed), scale, box.clip(x), cancelling)
 
 
-def _feasible_point(given: Polyhedron) -> Array:
-    """One near the origin, where rounding errors are least."""
-    x, conflict = given.box.clip(np.zeros(given.A.shape[1])), None
+def _feasible_point(given: Polyhedron, near: Array) -> Array:
+    """One near this point. Near the origin, rounding errors are least."""
+    x, conflict = given.box.clip(near), None
     for _ in range(CORRECTIONS + 1):
         excess = given.rows.violation(x)
         excess[np.abs(excess) <= given.blur(x)] = 0.0
@@ -70,11 +75,13 @@ def _feasible_point(given: Polyhedron) -> Array:
     (rows,) = np.nonzero(np.abs(conflict) > ACCURACY * np.abs(conflict).max())
     bounded = np.abs(conflict @ given.A) > ACCURACY * (np.abs(conflict) @ given.sizes)
     listed = ", ".join(map(str, rows[:60])) + (", …" if rows.size > 60 else "")
-    raise InputError(
+    error = EmptySet(
         "the constraints are infeasible: the feasible set is empty, as no point "
         f"{'within the bounds ' if bounded.any() else ''}satisfies "
         f"{'row' if rows.size == 1 else 'all of the rows'} {listed}"
     )
+    error.rows, error.bounded = rows, bool(bounded.any())
+    raise error
 
 
 def _least_violation(given: Polyhedron, task: Correction) -> tuple[Array, Array] | None:

@@ -29,13 +29,21 @@ class Multipliers(NamedTuple):
 class FeasibleSet:
     """Building one presolves it, and raises InputError if it is empty."""
 
-    def __init__(self, n: int, box: Box | None = None, given: Constraints | None = None) -> None:
+    def __init__(
+        self,
+        n: int,
+        box: Box | None = None,
+        given: Constraints | None = None,
+        held: Constraints | None = None,
+        near: Array | None = None,
+    ) -> None:
+        """Points keep to the rows `held`, if those are tighter. A feasible one may be `near`."""
         self.n, self.given = n, given
         self.box = self.given_box = box or Box(np.full(n, -np.inf), np.full(n, np.inf))
         self.rows: Constraints | None = None  # presolved
         self.lower, self.upper = self.box  # of each limit
         if given is not None:
-            self._presolved = presolve(self.box, given)
+            self._presolved = presolve(self.box, held or given, near)
             self.box, rows = self._presolved[:2]
             self.lower, self.upper = np.hstack([self.box, rows[1:3]])
             if rows.lower.size:

@@ -1,13 +1,15 @@
 """What an oracle said at one point, checked and in private arrays."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
 from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array
+from vubench.oracles.arrays import Primals
+from vubench.oracles.cuts import Cuts, Infeasible
 
 
 class Terms(NamedTuple):
@@ -15,8 +17,7 @@ class Terms(NamedTuple):
 
     values: Array
     slopes: Array | sparse.csr_array  # m × n
-    # An entry a term: one array if their shapes agree, and otherwise a list, with None for none.
-    primals: Array | list[Array | None] | None = None
+    primals: Primals = None
 
     def total(self) -> tuple[Any, ...]:
         """The answer of an ordinary oracle: (f, g), and the primals if they form one array."""
@@ -30,6 +31,22 @@ class Terms(NamedTuple):
         return (*answer, self.primals) if isinstance(self.primals, np.ndarray) else answer
 
 
+class TermsAndCuts(NamedTuple):
+    """`Terms`, with further cuts."""
+
+    values: Array
+    slopes: Array | sparse.csr_array
+    primals: Primals
+    cuts: Cuts
+
+    def total(self) -> tuple[Any, ...]:
+        return Terms(*self[:3]).total()
+
+
+Checked: TypeAlias = Terms | TermsAndCuts | Infeasible
+"""What a `Sum` makes of its terms' answers."""
+
+
 class Answer(NamedTuple):
     """Its arrays are shared, so nobody may change them. Without a subgradient, g is zero."""
 
@@ -39,6 +56,24 @@ class Answer(NamedTuple):
     primal: Array | None = None
     precision: float = ROUNDING  # of the type in which f came
     terms: Terms | None = None  # of a Sum
+    more: Cuts | None = None  # further cuts, and feasibility cuts
+
+    @property
+    def is_explained(self) -> bool:
+        """Whether f is infinite, and feasibility cuts say why."""
+        return self.f == math.inf and self.more is not None and self.more.feasibility is not None
+
+    @property
+    def values(self) -> Array:
+        """Of the terms. A plain oracle has one."""
+        return np.array([self.f]) if self.terms is None else self.terms.values
+
+    @property
+    def primals(self) -> Primals:
+        """Likewise."""
+        if self.terms is not None:
+            return self.terms.primals
+        return None if self.primal is None else self.primal[None]
 
     @property
     def layout(self) -> Any:

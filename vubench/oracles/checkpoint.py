@@ -2,7 +2,9 @@
 
 The first line is a JSON header that describes the call of `minimize`. Each further line is a
 CRC-32 in eight hexadecimal digits, a space, and JSON: the list of an answer's fields, or on the
-last line the point whose answer is awaited. No answer is ever changed or removed.
+last line the point whose answer is awaited. An answer's further cuts and feasibility cuts stand
+beside its point, where a release that knows neither passes over them. No answer is ever changed or
+removed.
 """
 
 import json
@@ -25,6 +27,7 @@ from vubench import __version__
 from vubench._base.errors import InputError
 from vubench._base.types import Array
 from vubench.oracles.answers import Answer, Terms
+from vubench.oracles.cuts import Table, as_cuts, rows_of
 
 _FORMAT = "vubench-checkpoint"
 _VERSION = 1
@@ -76,12 +79,15 @@ class Checkpoint:
         with self.path.open("rb") as file:
             for line in islice(file, 1, 1 + self._saved):
                 x, f, g, primal, precision, terms = _parse(line)
-                yield Answer(x, f, g, primal, precision, terms and Terms(*terms))
+                x, more = x if isinstance(x, tuple) else (x, None)
+                yield Answer(x, f, g, primal, precision, terms and Terms(*terms), more)
 
     def save(self, answer: Answer, *, anew: bool = False) -> None:
         """Append an answer, which may be the first since the method started `anew`."""
         point = _encode(answer.x) | ({"anew": True} if anew else {})
-        self._write([point, *answer[1:]], lasting=True)
+        if (more := answer.more) is not None:
+            point["cuts"] = [more._table, rows_of(more), more._by_terms]
+        self._write([point, *answer[1:6]], lasting=True)
 
     def save_awaited(self, x: Array) -> None:
         """Note the point that the next answer belongs to, on a line that this answer replaces."""
@@ -197,4 +203,8 @@ def _decode(fields: dict[str, Any]) -> Any:
     if "csr" in fields:
         return sparse.csr_array(tuple(fields["csr"]), shape=tuple(fields["shape"]))
     flat = np.frombuffer(b64decode(fields["base64"]), fields["dtype"])
-    return flat.copy().reshape(fields["shape"], order=fields["order"])
+    array = flat.copy().reshape(fields["shape"], order=fields["order"])
+    if "cuts" not in fields:
+        return array
+    cuts, rows, by_terms = fields["cuts"]
+    return array, as_cuts(Table(*cuts), rows and Table(*rows), by_terms)

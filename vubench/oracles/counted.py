@@ -56,6 +56,7 @@ class CountedOracle:
     def __init__(self, oracle: Oracle, x0: Array, max_calls: int) -> None:
         self.raw, self.shape, self.max_calls = as_oracle(oracle), x0.shape, max_calls
         self.store = Store(x0.ravel())
+        self.latest = self.store.best  # the whole of the last answer
 
     def __call__(self, x: Array) -> tuple[float, Array]:
         store = self.store
@@ -69,7 +70,7 @@ class CountedOracle:
             except Exception as error:
                 stop = store.add_failure(error)
             else:
-                stop = store.add(answer)
+                stop, self.latest = store.add(answer), answer
         if stop is not None:
             raise stop
         return answer.f, answer.g.copy()

@@ -61,7 +61,7 @@ def stand_in_for_inf(store: Store) -> str:
 
     Such a value is round, or recurs at several points, and its cuts lie far above the best value.
     """
-    huge = _HUGE * (1 + abs(store.history[0]) + abs(store.best.f))
+    huge = _HUGE * (1 + abs(store.values[0]) + abs(store.best.f))
     if not max(store.history) > huge:
         return ""
     kept, counts = store.kept(), Counter(f for f in store.history if huge < f < math.inf)

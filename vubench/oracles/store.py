@@ -9,8 +9,9 @@ from vubench._base.linalg import ROUNDING
 from vubench._base.status import Status, Stop
 from vubench._base.types import Array
 from vubench.oracles.answers import Answer
+from vubench.oracles.arrays import BadAnswer
+from vubench.oracles.parallel.share import TERM
 from vubench.oracles.precision import SINGLE, PrecisionWatch
-from vubench.oracles.reading import BadAnswer
 
 MOST_ENTRIES = 2_000_000  # of any dense matrix of points or slopes that a run keeps
 _LEAST_KEPT = 24
@@ -18,6 +19,12 @@ _LEAST_KEPT = 24
 _UNBOUNDED_FALL = 1e20
 _HIDDEN_ROUNDING = 1e-10  # of the terms that an oracle adds up, which we do not see
 _ROUNDINGS = 16.0
+
+FOR_INF = (
+    "An infinite value does not say where the domain is. Answer vubench.Infeasible(A, b) in its "
+    "place, or describe the domain by bounds or linear constraints (the default method keeps all "
+    "three), or use a finite penalty."
+)
 
 
 def allowed_gap(tol: float, size: float, noise: float) -> float:
@@ -34,7 +41,10 @@ class Store:
         self.history: list[float] = []  # f at every call; NaN where the call failed
         self.calls = 0
         self.best = Answer(x0, math.inf, np.zeros(x0.size))
-        self.outside: Array | None = None  # the last point at which f was infinite
+        self.keeps_rows = False  # whether the run acts on feasibility cuts
+        # The last point at which f was infinite with no such cut, and how many there were.
+        self.outside: Array | None = None
+        self.unexplained = 0
         # The sample is in the first `size` rows, oldest first. The first finite answer stays in it.
         capacity = max(min(6 * self.n + 100, MOST_ENTRIES // self.n), _LEAST_KEPT)
         self.points, self.slopes = np.empty((capacity, self.n)), np.empty((capacity, self.n))
@@ -72,7 +82,7 @@ class Store:
         """`answer`, if it has the same parts as those before it."""
         if answer.primal is answer.terms is self._layout is None:
             return answer
-        if self.calls and answer.layout != self._layout and math.isfinite(answer.f):
+        if self.size and answer.layout != self._layout and math.isfinite(answer.f):
             if answer.terms is None:
                 raise BadAnswer("it has no primal array of the same shape as before")
             raise BadAnswer("the number of terms, or the shapes of their primals, have changed")
@@ -80,14 +90,15 @@ class Store:
 
     def add(self, answer: Answer) -> Stop | None:
         """Take in an answer. Returns the end of the run, if the answer itself is that."""
-        (x, f, g, _, precision, _), size = answer, self.size
+        (x, f, g, _, precision, _, _), size = answer, self.size
         if f == math.inf:
             self._count(f)
-            self.outside = x
-            if size:
+            if not (explained := self.keeps_rows and answer.is_explained):
+                self.outside, self.unexplained = x, self.unexplained + 1
+            if size or explained:
                 return None
-            message = "At call 1 the oracle is infinite or overflows at the starting point."
-            return Stop(Status.ORACLE_ERROR, message)
+            fault = "the oracle is infinite or overflows at the starting point"
+            return Stop(Status.ORACLE_ERROR, f"At call {self.calls} {fault}. {FOR_INF}")
         if not size:
             self._floor = -_UNBOUNDED_FALL * (1 + abs(f) + math.sqrt(g.dot(g)))
             self._layout = answer.layout
@@ -124,5 +135,6 @@ class Store:
         opening = f"At call {self.calls} the oracle"
         if isinstance(error, BadAnswer):
             return Stop(Status.ORACLE_ERROR, f"{opening} gave a bad answer: {error}.")
-        message = f"{opening} raised {type(error).__name__}: {error}."
+        where = f" (in term {vars(error)[TERM]})" if TERM in vars(error) else ""
+        message = f"{opening} raised {type(error).__name__}: {error}{where}."
         return Stop(Status.ORACLE_ERROR, message, error)

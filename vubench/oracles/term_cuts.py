@@ -1,17 +1,12 @@
 """The cuts that the terms of a Sum have given."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from vubench._base.entries import entries_of, sparse_rows
-from vubench._base.jit import kernel
-from vubench._base.types import Indices
-from vubench.oracles.answers import Answer
-from vubench.oracles.cuts import CutTable
-
-Keys = NDArray[np.uint64]
+from vubench._base.types import Array
+from vubench.oracles.answers import Answer, Terms
+from vubench.oracles.cut_table import CutTable
+from vubench.oracles.keys import keys_of
 
 _MOST_ENTRIES = 4_000_000  # of their slopes, points and values
 
@@ -38,7 +33,7 @@ class TermCuts:
             return False
         if self._entries > _MOST_ENTRIES / 2 or self._answers == self._most_answers:
             self._table, self._entries, self._answers = self._nearest(self.table(), best), 0, 0
-        self._latest.append(answer._replace(primal=None, terms=answer.terms._replace(primals=None)))
+        self._latest.append(Answer(*answer[:3], terms=Terms(values, slopes)))
         self._entries += slopes.size + values.size + 2 * answer.x.size
         self._answers += 1
         return True
@@ -49,6 +44,12 @@ class TermCuts:
             self._table, self._latest = self._merged(), []
         assert self._table is not None
         return self._table
+
+    def evaluated(self) -> tuple[Array, Array]:
+        """The points that it knows, and the values of the terms at each."""
+        old = [] if self._table is None else [self._table[:2]]
+        points, values = zip(*old, *((a.x, a.values) for a in self._latest), strict=True)
+        return np.vstack(points), np.vstack(values)
 
     def _merged(self) -> CutTable:
         answers, parts = self._latest, [a.terms for a in self._latest if a.terms is not None]
@@ -70,7 +71,8 @@ class TermCuts:
         kept, starts = np.sort(lowest % keys.size), np.cumsum([0, *map(len, owners)])
         chosen = np.split(kept, kept.searchsorted(starts[1:-1]))
         slopes = sparse_rows(matrices, [a - b for a, b in zip(chosen, starts[:-1], strict=True)])
-        return CutTable(points, table, sizes, origins[kept], np.concatenate(owners)[kept], slopes)
+        origins, terms = origins[kept], np.concatenate(owners)[kept]
+        return CutTable(points, table, sizes, origins, terms, table[origins, terms], slopes)
 
     def _nearest(self, cuts: CutTable, best: Answer) -> CutTable:
         assert best.terms is not None
@@ -84,23 +86,3 @@ class TermCuts:
         entries = np.cumsum(lengths[order] + 1 + new * (n + m))
         fitting = min(int(entries.searchsorted(_MOST_ENTRIES)), m * self._most_answers)
         return cuts.chosen(np.sort(order[:fitting]))
-
-
-def keys_of(slopes: Any, terms: Indices) -> Keys:
-    """A number for each cut, which only its term and its slope decide."""
-    starts, columns, entries = entries_of(slopes)
-    return _keys(starts, columns, entries.view(np.uint64), terms)
-
-
-@kernel
-def _keys(starts: Indices, columns: Indices, bits: Keys, terms: Indices) -> Keys:
-    odd, half, keys = np.uint64(0x9E3779B97F4A7C15), np.uint64(32), np.empty(terms.size, np.uint64)
-    for k in range(terms.size):
-        key = np.uint64(terms[k]) * odd
-        for p in range(starts[k], starts[k + 1]):
-            if bits[p] << np.uint64(1):  # a zero of either sign adds nothing
-                column = np.uint64(columns[p] if columns.size else p - starts[k])
-                mixed = ((bits[p] ^ (bits[p] >> half)) + column * odd) * odd
-                key += (mixed ^ (mixed >> half)) * odd
-        keys[k] = key
-    return keys

@@ -4,7 +4,7 @@ docs/internals/optimality.md states what is proved.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from vubench._base.jit import kernel, strict_kernel
 from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array, Indices
 
-_OVERFLOW = 1e280
+OVERFLOW = 1e280
 _ROUNDINGS = 8 * ROUNDING
 
 
@@ -40,6 +40,10 @@ class Proof:
         In rows, each like ``x.ravel()``.
     multipliers : numpy.ndarray
         One for each linear constraint: positive at its upper side, and negative at its lower one.
+    feasibility_multipliers : numpy.ndarray
+        Likewise, one for each row of the result's ``cuts.feasibility``.
+    given : numpy.ndarray
+        The numbers of the cuts that are no answers, but were given as `Cuts`. Their point is 0.
 
     Examples
     --------
@@ -58,6 +62,11 @@ class Proof:
     slopes: Any
     points: Array
     multipliers: Array
+    feasibility_multipliers: Array = field(default_factory=lambda: np.zeros(0))
+    given: Indices = field(default_factory=lambda: np.zeros(0, int))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        type(self).__init__(self, **state)  # an older pickle lacks the fields that have defaults
 
     def __repr__(self) -> str:
         return f"<Proof from {self.weights.size} cuts>"
@@ -153,7 +162,7 @@ def _heights(
             rise += entries[p] * (x[j] - point[j])
             size += abs(entries[p]) * (abs(x[j] - point[j]) + abs(point[j]))
         doubt = precision * size + contradictions[terms[k]] * (unit + 2 * abs(values[k]))
-        found[k] = values[k] + rise - doubt if doubt < _OVERFLOW else -_OVERFLOW
+        found[k] = values[k] + rise - doubt if doubt < OVERFLOW else -OVERFLOW
     return found
 
 

@@ -1,6 +1,7 @@
 """What the answers so far say of f, and the bound that weights on them prove."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from vubench._base.types import Array
 from vubench.feasible.region import FeasibleSet
 from vubench.oracles.answers import Answer
 from vubench.oracles.cut_store import CutStore
-from vubench.oracles.cuts import CutTable
+from vubench.oracles.cut_table import CutTable
 from vubench.oracles.store import allowed_gap
 from vubench.proof.bound import Errors, Limits, Proof, heights, lower_bound
 from vubench.proof.refinement import Weights, refined
@@ -29,8 +30,15 @@ def higher(first: Bound, second: Bound) -> Bound:
     return second if second.value > first.value else first
 
 
+def padded(proof: Proof, rows: int) -> Proof:
+    """With a multiplier for each row, including the feasibility cuts that have come since."""
+    if (missing := rows - proof.multipliers.size) == 0:
+        return proof
+    return replace(proof, multipliers=np.append(proof.multipliers, np.zeros(missing)))
+
+
 class Evidence:
-    """The cuts that a store holds now: those of the terms, if they all seem convex.
+    """The cuts that a store holds now, with the given ones. They are by term if all seem convex.
 
     Unless it is `convex`, each cut is lowered by how far away it was taken. A bound then only
     says that the best point is stationary.
@@ -61,6 +69,8 @@ class Evidence:
         if not self.convex:
             self.errors = self.errors._replace(contradictions=np.zeros(1))
             self.cuts = self._lowered(store.totals(), remote=True)
+        elif store.given.table.size and self.cuts.table.shape[1] == store.best.values.size:
+            self.cuts = self.cuts.joined(store.given.believed(self.cuts, store.noise))
 
     def _take(self, cuts: CutTable) -> bool:
         """Make these the cuts. Returns whether their contradictions are slight."""
@@ -108,6 +118,7 @@ class Evidence:
     def checked(self, proof: Proof | None) -> Bound:
         value = -math.inf
         if proof is not None:
+            proof = padded(proof, self.limits.row_lower.size)
             value = lower_bound(proof, self.best.x, self.limits, self.errors)
         if not -math.inf < value <= self.best.f + self._slight:
             return Bound()

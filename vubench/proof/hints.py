@@ -6,7 +6,7 @@ import numpy as np
 
 from vubench._base.types import Array, Indices
 from vubench.feasible.region import Multipliers
-from vubench.oracles.term_cuts import keys_of
+from vubench.oracles.keys import highest_of_keys, keys_of, places_of
 from vubench.proof.evidence import Bound, Evidence
 from vubench.proof.refinement import Weights
 
@@ -15,7 +15,7 @@ _HELD = 1e-9  # and this share of the slopes' size on bounds
 
 
 class Hint(NamedTuple):
-    """Weights on cuts of a Sum's terms. Only those that the oracle itself gave are used."""
+    """Weights on cuts of a Sum's terms. Only those that the evidence has too are used."""
 
     terms: Indices
     slopes: Any
@@ -25,8 +25,8 @@ class Hint(NamedTuple):
 def hinted(evidence: Evidence, hint: Hint, multipliers: Multipliers) -> Bound:
     cuts, used = evidence.cuts, hint.weights > _TRACE
     known, wanted = keys_of(cuts.slopes, cuts.terms), keys_of(hint.slopes, hint.terms)[used]
-    order = known.argsort()
-    places = order[np.minimum(known[order].searchsorted(wanted), order.size - 1)]
+    highest = highest_of_keys(known, evidence.heights(cuts))
+    places = highest[places_of(wanted, known[highest])]
     if (known[places] != wanted).any() or hint.terms.max() + 1 != cuts.table.shape[1]:
         return Bound()
     weights = np.bincount(places, hint.weights[used], known.size).astype(float)

@@ -4,7 +4,9 @@ import math
 
 from vubench.feasible.region import FeasibleSet
 from vubench.oracles.cut_store import CutStore
+from vubench.oracles.cuts import Table, no_cuts
 from vubench.proof.evidence import Bound, Evidence, higher
+from vubench.proof.learned import learned
 from vubench.proof.lowest import lowest
 
 _NONE = Bound()
@@ -14,14 +16,15 @@ class BoundKeeper:
     """Holds the best proof so far, whose cuts the store may drop, and checks it anew each time."""
 
     def __init__(self, store: CutStore, feasible: FeasibleSet, tol: float) -> None:
-        self._store, self._feasible, self._tol = store, feasible, tol
+        self._store, self.feasible, self._tol = store, feasible, tol
+        self._latest: tuple[int, Evidence] | None = None  # with the count of calls at its time
         self.held = Bound()
         self.nonconvex = False  # whether evidence that was passed to `hold` has shown that
         self._final_at = -1  # the count of calls at which nothing better is to be found
         self._due = 0
 
     def hold(self, evidence: Evidence, bound: Bound) -> None:
-        self.nonconvex = not evidence.convex
+        self.nonconvex, self._latest = not evidence.convex, (self._store.calls, evidence)
         self.held = Bound() if self.nonconvex else higher(bound, evidence.standing(self.held))
         if self.nonconvex or evidence.suffices(bound):
             self._final_at = self._store.calls
@@ -33,11 +36,18 @@ class BoundKeeper:
             return self.held
         if not math.isfinite(self._store.best.f):
             return Bound()
-        evidence = Evidence(self._store, self._feasible, self._tol)
+        evidence = Evidence(self._store, self.feasible, self._tol)
+        self._latest = self._store.calls, evidence
         if not evidence.convex:
             return Bound()
         bound = self.held if final else higher(lowest(evidence), evidence.standing(self.held))
         return higher(bound, evidence.standing(other))
+
+    def learned(self, bound: Bound) -> Table:
+        """The cuts that the run knows, with those of this bound, which `now` has just returned."""
+        if self._latest is None or self._latest[0] != self._store.calls:
+            return no_cuts(self._store.n)
+        return learned(self._latest[1], bound.proof)
 
     def lately(self) -> float:
         """The bound, found anew whenever the calls have grown by a share that grows with n."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vubench._base.types import Array
-from vubench.oracles.cuts import CutTable
+from vubench.oracles.cut_table import CutTable
 from vubench.proof.evidence import Evidence
 from vubench.proof.program import Program
 from vubench.proof.refinement import Weights

@@ -13,7 +13,7 @@ from vubench._base.deadline import check_clock
 from vubench._base.jit import kernel
 from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array, Indices
-from vubench.oracles.cuts import CutTable
+from vubench.oracles.cut_table import CutTable
 from vubench.proof.bound import Errors, Limits, Proof, aggregate, negligible
 
 _PASSES = 8
@@ -35,9 +35,8 @@ def as_proof(cuts: CutTable, weights: Array, multipliers: Array) -> Proof:
         (used,) = weights.nonzero()
         weights, cuts = weights[used], cuts.chosen(used)
     weights = weights / np.bincount(cuts.terms, weights)[cuts.terms]
-    return Proof(
-        weights, cuts.terms, cuts.origins, cuts.values, cuts.slopes, cuts.points, multipliers
-    )
+    described = cuts.terms, cuts.origins, cuts.values, cuts.slopes, cuts.points
+    return Proof(weights, *described, multipliers, given=cuts.given)
 
 
 def refined(cuts: CutTable, found: Weights, limits: Limits, errors: Errors, quick: bool) -> Proof:

@@ -25,7 +25,8 @@ def search(
 ) -> Generator[Array, Answer, tuple[Bound, Answer | None]]:
     """The best bound that so many calls give, and an answer that refutes the best point, if any.
 
-    With `follow`, such a fall is followed as far as the model foresees it.
+    With `follow`, such a fall is followed as far as the model foresees it. A feasibility cut
+    ends the search, since the evidence then has the wrong limits.
     """
     best, bound = evidence.best, Bound()
     if sparse := not is_small(evidence) and (evidence.cuts.by_terms or evidence.sides > 0):
@@ -38,6 +39,8 @@ def search(
     if model.doubt > 0.5 and probes and ((y := _inside(evidence, best.x)) != best.x).any():
         if (answer := (yield y)).f < math.inf:
             evidence.cuts = evidence.cuts.joined(evidence.cuts_of(answer))
+        elif answer.is_explained:
+            return bound, None
         model, probes = model_of(evidence, depth), probes - 1
     while model.doubt < 1:
         step = (reach and reach.confirmed) or model.descend()
@@ -59,7 +62,7 @@ def search(
             heights = evidence.heights(cuts := evidence.cuts_of(answer))
             model.add(cuts, heights)
             error = best.f - float(heights.sum())
-        if not reach.learn(step, answer, error):
+        if answer.is_explained or not reach.learn(step, answer, error):
             break
     return bound, None
 
@@ -75,6 +78,7 @@ def checks_of_convexity(evidence: Evidence, proof: Proof) -> Iterator[Array]:
     distances = np.abs(proof.points - x).max(axis=1)
     distances[distances <= _CHECKED_SHARE * _way(evidence)] = 0.0
     reliance = np.bincount(proof.origins, proof.weights * (errors <= evidence.gap)) * distances
+    reliance[proof.origins[proof.given]] = 0.0
     for i in (-reliance).argsort(kind="stable")[: max(_FEW_CALLS // store.calls, 2)]:
         if reliance[i] > _SLIGHT * reliance.max():
             yield evidence.feasible.project(x + _CHECKED_SHARE * (proof.points[i] - x), x)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from vubench._base.types import Array, Indices
-from vubench.oracles.cuts import CutTable
+from vubench.oracles.cut_table import CutTable
 from vubench.proof.model import Model, Step
 from vubench.proof.refinement import highest_of_each
 

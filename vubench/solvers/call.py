@@ -20,6 +20,7 @@ from vubench.feasible.constraints import as_constraints
 from vubench.feasible.region import FeasibleSet
 from vubench.oracles.checkpoint import Checkpoint, as_path
 from vubench.oracles.counted import Jac
+from vubench.oracles.cuts import Cuts, read_cuts, rows_of
 from vubench.solvers.registry import DEFAULT, Method, get_method
 from vubench.solvers.results import result_callback, wants_result
 
@@ -49,6 +50,7 @@ class Call:
         disp: Any,
         options: Mapping[str, Any],
         prove: Any = None,
+        cuts: Any = None,
         hessian: Any = None,
         spent: float = 0.0,
     ) -> None:
@@ -67,6 +69,8 @@ class Call:
         self.terms, self.jac = bool(terms), _checked_jac(jac, bool(terms), chosen)
         if self.jac is False and self._rows is not None:
             raise InputError("linear constraints need subgradients; values alone keep only bounds")
+        self.keeps_rows = chosen.keeps_bounds and self.jac is not False
+        self.cuts = None if cuts is None else self._checked_cuts(cuts)
         self.options = self._with_hessian(hessian) if chosen.needs_hessian else self._options
         self.prove = self._checked_prove(prove)
         self.max_calls = as_count("max_calls", max_calls)
@@ -91,7 +95,7 @@ class Call:
     def arguments(self) -> dict[str, Any]:
         """The arguments that make this call again, in the forms that users give."""
         plain = ("x0", "terms", "jac", "tol", "value_error", "max_calls", "time_limit", "target")
-        return {name: getattr(self, name) for name in (*plain, "disp", "prove")} | {
+        return {name: getattr(self, name) for name in (*plain, "disp", "prove", "cuts")} | {
             "method": self.method.name,
             "bounds": self._box and Bounds(*self._box),
             "constraints": self._rows and LinearConstraint(*self._rows[:3]),
@@ -117,8 +121,25 @@ class Call:
             "constraints": rows
             and summary(np.concatenate([*rows.A.nonzero(), rows.A.data, *rows[1:3]])),
         }
+        if self.cuts is not None:
+            identity["cuts"] = summary([self.cuts._table, rows_of(self.cuts), self.cuts._best])
         options = {k: str(v) for k, v in self._chosen_options().items() if not callable(v)}
         return Checkpoint(self._path, identity | options)
+
+    def _checked_cuts(self, given: Any) -> Cuts:
+        if not isinstance(given, Cuts):
+            raise InputError(f"cuts must be a vubench.Cuts, not a {type(given).__name__}")
+        cuts = read_cuts(given, self.x0.size, "cuts")
+        if self.jac is False:
+            raise InputError("cuts need subgradients: values alone make no use of them")
+        if cuts.feasibility is not None and not self.keeps_rows:
+            name = self.method.name
+            raise InputError(f"method {name!r} cannot keep feasibility cuts; {DEFAULT!r} can")
+        if not self.terms and cuts.terms.any():
+            raise InputError(f"cuts has a cut of term {cuts.terms.max()}, but the oracle is no Sum")
+        if cuts._best is not None and cuts._best.size != self.x0.size:
+            cuts._best = None
+        return cuts
 
     def _checked_prove(self, prove: Any) -> bool | None:
         if prove is None:

@@ -4,15 +4,43 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from vubench._base.status import Stop
+from vubench._base.types import Array
 from vubench.solvers.call import Call
-from vubench.solvers.common.judge import judged
-from vubench.solvers.common.run import Endless, Run, Steps
+from vubench.solvers.common.judge import judged, proved_already
+from vubench.solvers.common.run import Endless, Restart, Run, Steps
 from vubench.solvers.registry import DEFAULT
 
 
 def course(run: Run, call: Call) -> Steps[Stop]:
     """The points to evaluate after the start, with the ends of iterations. Returns the end."""
+    cuts = call.cuts if run.store.given.table.size else None
+    while True:
+        try:
+            if cuts and (end := (yield from _from_cuts(run, cuts._best))):
+                return end
+            return (yield from _engine(run, call))
+        except Restart:
+            run.start, run.known, run.report, run.remark = run.store.best, (), dict, ""
+            cuts = None
+
+
+def _from_cuts(run: Run, earlier: Array | None) -> Steps[Stop | None]:
+    """Try for a proof at the start, and then at the best point of the run that found the cuts."""
+    if (end := (yield from proved_already(run))) or earlier is None:
+        return end
+    start = run.start
+    if np.array_equal(x := run.feasible.project(earlier, start.x), start.x):
+        return None
+    if not (answer := (yield x)).f < start.f:
+        return None
+    run.start = answer
+    return (yield from proved_already(run))
+
+
+def _engine(run: Run, call: Call) -> Steps[Stop]:
     method = partial(call.method.module.steps, options=call.options)
     if call.jac is False:
         from vubench.solvers import values_only

@@ -6,7 +6,7 @@ from vubench._base.linalg import norm
 from vubench._base.status import Status, Stop
 from vubench.oracles.faults import fault, probe_points, stand_in_for_inf
 from vubench.oracles.precision import SINGLE
-from vubench.oracles.store import Store
+from vubench.oracles.store import FOR_INF, Store
 from vubench.solvers.common.run import Run, Steps
 
 # Distances are relative to 1 + ‖x‖.
@@ -34,6 +34,13 @@ def explained(run: Run, stop: Stop, slopes: bool, nonconvex: bool) -> str:
 
     `slopes` says whether the answers have subgradients, and `nonconvex` what the method found.
     """
+    message, store = _explained(run, stop, slopes, nonconvex), run.store
+    failed = stop.status in (Status.BUDGET, Status.TIME_LIMIT, Status.STALLED)
+    infinite = store.unexplained and math.inf in store.history[-_RECENT_CALLS:]
+    return f"{message} {FOR_INF}" if failed and infinite else message
+
+
+def _explained(run: Run, stop: Stop, slopes: bool, nonconvex: bool) -> str:
     store = run.store
     if stop.status is not Status.CONVERGED and stop.status not in _OPENINGS:
         return stop.message
@@ -91,8 +98,7 @@ def _edge(store: Store) -> str:
     return (
         f"f was infinite at {infinite} of the last {len(recent)} calls, the last of them "
         f"{distance:.1g} from the best point, which seems to lie at an edge of the domain and may "
-        "be far from a minimizer. Describe the domain by bounds or linear constraints, which the "
-        "default method keeps, or by a finite penalty."
+        "be far from a minimizer."
     )
 
 
@@ -108,7 +114,7 @@ def _endless_fall(run: Run) -> str:
     if blocked or any(a.g @ way > 0 for a in far):
         return ""
     return (
-        f"f fell from {store.history[0]:.6g} to {store.best.f:.6g} as x moved {norm(way):.1g} "
+        f"f fell from {store.values[0]:.6g} to {store.best.f:.6g} as x moved {norm(way):.1g} "
         "from the start, and was not seen to rise again. It may be unbounded below, or never "
         "reach its infimum. Check the model, or give bounds."
     )

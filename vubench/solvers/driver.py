@@ -15,13 +15,17 @@ from vubench.oracles.answers import Answer
 from vubench.oracles.checkpoint import Checkpoint
 from vubench.oracles.counted import refuse_overflow
 from vubench.oracles.cut_store import CutStore
+from vubench.oracles.cuts import Table, no_cuts, rows_of
+from vubench.oracles.reading import outside
 from vubench.proof.evidence import Bound
 from vubench.proof.keeping import BoundKeeper
 from vubench.solvers.call import Call
-from vubench.solvers.common.run import ITERATION, Run, Steps
+from vubench.solvers.common.run import ITERATION, Restart, Run, Steps
 from vubench.solvers.course import course
 from vubench.solvers.diagnosis import explained, probes
 from vubench.solvers.display import Display
+from vubench.solvers.domain import Domain
+from vubench.solvers.result_cuts import add_cuts
 from vubench.solvers.results import progress, result_so_far
 
 _LIMITS = (Status.BUDGET, Status.TARGET, Status.CALLBACK)  # the user's, which may end a replay
@@ -53,11 +57,14 @@ class Driver:
         self._reset()
 
     def _reset(self) -> None:
-        self.store = CutStore(self._call.start, self._call.value_error)
+        call = self._call
+        self.store = CutStore(call.start, call.value_error, call.cuts, call.tol)
+        self.store.keeps_rows = call.keeps_rows
+        self._domain = Domain(call.feasible, call.keeps_rows)
         # What the callback and the display are shown must not change the method's path.
-        self._keeper, self._for_callback, self._for_display = (
-            BoundKeeper(self.store, self._call.feasible, self._call.tol) for _ in range(3)
-        )
+        self._keepers = [BoundKeeper(self.store, call.feasible, call.tol) for _ in range(3)]
+        self._keeper, self._for_callback, self._for_display = self._keepers
+        self._refuted = 0  # the given cuts that the method knows to be false
         self.known = 0  # the answers from before the method's start, if it started anew
         self.stop: Stop | None = None
         self.point: Array | None = self._call.start  # whose answer the method awaits
@@ -65,6 +72,11 @@ class Driver:
         self._steps: Steps[Stop] | None = None
         self._iterations = 0
         self._ending: Stop | None = None  # the method's, while its cause is sought
+        if (rows := rows_of(call.cuts)) is not None:
+            if stop := self._narrow(rows, outside(call.start)):
+                self.end(stop)
+            else:
+                self.point = self._domain.feasible.project(call.start)
 
     def ask(self) -> Array | None:
         """The vector at which to evaluate f, or None if the run has ended."""
@@ -75,8 +87,14 @@ class Driver:
     def awaits(self, x: Array) -> bool:
         return self.point is not None and np.array_equal(x, self.point)
 
+    def check(self, answer: Answer) -> Answer:
+        """`answer`, if it agrees with those before it. It changes nothing."""
+        if answer.more is not None or not self.store.size:
+            self._domain.check(answer, self.store)
+        return self.store.check(answer)
+
     def tell(self, answer: Answer) -> None:
-        """Take in the answer at `point`, which has passed `store.check`, and find the next."""
+        """Take in the answer at `point`, which has passed `check`, and find the next."""
         self.save(answer)
         self.timed = self._call.deadline < math.inf
         if not self.timed:
@@ -86,7 +104,9 @@ class Driver:
                 self._take(answer)
 
     def save(self, answer: Answer) -> None:
-        if self._checkpoint is not None and (answer.f < math.inf or self.store.size):
+        if self._checkpoint is not None and (
+            answer.f < math.inf or self.store.size or answer.is_explained
+        ):
             self._checkpoint.save(answer, anew=0 < self.known == self.store.calls)
 
     def resume(self, saved: Iterable[Answer], known: int, *, silent: bool = False) -> None:
@@ -123,15 +143,17 @@ class Driver:
         call, run, stop = self._call, self._run, self.stop or Stop(Status.RUNNING)
         with until(-math.inf if stop.status is Status.INTERRUPTED else call.deadline):
             result = result_so_far(self.store, run, self._iterations, stop, call.shape)
-            bound = Bound()
+            bound, cuts = Bound(), no_cuts(self.store.n)
             if call.jac is not False and stop.status is not Status.NONCONVEX and not self._lean:
                 bound = self._keeper.now(self._for_callback.held)
+                cuts = self._keeper.learned(bound)
         result.update(lower_bound=bound.value, gap=result.fun - bound.value, proof=bound.proof)
         result["method"] = call.method.name
         if run is not None:
             if nonconvex := result.get("nonconvex", False) or self._keeper.nonconvex:
                 result.update({"nonconvex": True} if "nonconvex" in result else {})
             result["message"] = explained(run, stop, call.jac is not False, nonconvex) + run.remark
+        add_cuts(result, self.store, self._domain, cuts, call)
         if self.replayed:
             result["message"] += (
                 f" The checkpoint gave the answers to {self.replayed} of the calls."
@@ -162,7 +184,9 @@ class Driver:
             self.replayed = self.known if counted else self.replayed
             if self._add(answer) or self.known == self._call.max_calls:
                 break
-        if self.stop is None:
+        if self.stop is None and not self.store.size:
+            self._seek_domain(self._call.start)
+        elif self.stop is None:
             best, earlier = self.store.best, islice(saved, self.known)
             others = (a for a in earlier if a.f < math.inf and not np.array_equal(a.x, best.x))
             self._start(best, others)
@@ -170,17 +194,43 @@ class Driver:
     def _take(self, answer: Answer) -> None:
         if self._add(answer):
             return
-        if self._steps is None:
+        if self._steps is not None:
+            self._advance(self._steps, answer)
+        elif answer.f < math.inf:
             self._start(answer, ())
         else:
-            self._advance(self._steps, answer)
+            self._seek_domain(answer.x)
+
+    def _seek_domain(self, x: Array) -> None:
+        """No finite value is known yet, so ask for the nearest point that the rows allow."""
+        try:
+            self._request(self._domain.feasible.project(x))
+        except Stop as stop:
+            self.end(stop)
+
+    def _narrow(self, rows: Table, at: Answer) -> Stop | None:
+        try:
+            stop = self._domain.add(rows, at, self.store)
+        except Stop as late:
+            return late
+        for keeper in self._keepers:
+            keeper.feasible = self._domain.feasible
+        if self._run is not None:
+            self._run.feasible = self._domain.feasible
+        return stop
 
     def _add(self, answer: Answer) -> bool:
         """Returns whether the answer ends the run."""
-        stop = self.store.add(answer)
+        refuted, stop = len(self.store.given.refuted), self.store.add(answer)
+        if answer.more is not None and (rows := rows_of(answer.more)) is not None:
+            narrowed = self._narrow(rows, answer)
+            stop = stop or narrowed
+        if len(self.store.given.refuted) > refuted:
+            for keeper in self._keepers:
+                keeper.held = Bound()
         if self._display is not None:
-            keeper = None if self._call.jac is False else self._for_display
-            self._display.update(self.store, keeper, self.replayed)
+            shown = None if self._call.jac is False else self._for_display
+            self._display.update(self.store, shown, self.replayed)
         if stop is None and answer.f <= self._call.target:
             stop = Stop(Status.TARGET)
         if stop is not None:
@@ -189,8 +239,10 @@ class Driver:
 
     def _start(self, start: Answer, known: Iterable[Answer]) -> None:
         call = self._call
-        self._run = Run(self.store, start, call.tol, call.feasible, self._keeper, call.prove)
-        self._run.known = known
+        self._run = Run(
+            self.store, start, call.tol, self._domain.feasible, self._keeper, call.prove
+        )
+        self._run.known, self._refuted = known, len(self.store.given.refuted)
         self.point = None
         self._steps = course(self._run, self._call)
         self._advance(self._steps, None)
@@ -199,7 +251,10 @@ class Driver:
         """Let the method run up to its next point."""
         self.point = None
         try:
-            request = steps.send(answer)
+            if len(self.store.given.refuted) > self._refuted and self._ending is None:
+                self._refuted, request = len(self.store.given.refuted), steps.throw(Restart())
+            else:
+                request = steps.send(answer)
             while request is ITERATION:
                 self._iterations += 1
                 if self._call.callback is not None:
@@ -209,6 +264,9 @@ class Driver:
             return self._conclude(end.value)
         except Stop as stop:
             return self.end(stop)
+        self._request(request)
+
+    def _request(self, request: Array) -> None:
         if self.store.calls >= self._call.max_calls:
             self.end(Stop(Status.BUDGET))
         elif overflow := refuse_overflow(request):

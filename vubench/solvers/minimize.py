@@ -1,6 +1,7 @@
 """`minimize`: the driver, with the user's oracle answering."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from os import PathLike
 from typing import Any
 
@@ -10,6 +11,8 @@ from scipy.optimize import OptimizeResult
 from vubench._base.types import Array
 from vubench.oracles.checkpoint import CheckpointError
 from vubench.oracles.counted import as_oracle, evaluate
+from vubench.oracles.cut_store import UnfitCuts
+from vubench.oracles.cuts import Cuts
 from vubench.oracles.protocols import HessianOracle, Oracle, WithArgs
 from vubench.oracles.sums import Sum
 from vubench.solvers.call import Call
@@ -27,6 +30,7 @@ def minimize(
     value_error: float | None = None,
     bounds: Any = None,
     constraints: Any = None,
+    cuts: Cuts | None = None,
     max_calls: int = 5000,
     time_limit: float | None = None,
     target: float | None = None,
@@ -41,8 +45,9 @@ def minimize(
     Parameters
     ----------
     oracle : callable or Sum
-        ``x -> (f, g)``, where g is one subgradient at x, dense or sparse. It returns f = inf
-        outside the domain of f. It may attach an array as a third item, for primal recovery.
+        ``x -> (f, g)``, where g is one subgradient at x, dense or sparse. Outside the domain
+        of f it returns `Infeasible`, or f = inf. It may attach an array as a third item, for
+        primal recovery, and further `Cuts` as the last one.
         Single precision is recognized, and success then means the accuracy that it allows.
     x0 : array_like
         The start, of any shape. The oracle, the callback and the result see x in this shape. If
@@ -64,6 +69,9 @@ def minimize(
         A pair for each variable, with None for no bound. They hold exactly at every call.
     constraints : scipy.optimize.LinearConstraint or a list of them, optional
         They apply to ``x.ravel()``, and hold to rounding at every call.
+    cuts : Cuts, optional
+        What is already known of f, such as the `cuts` of an earlier result. A bound that rests on
+        them is as true as they are. Those that lie above a value of f are reported, and not used.
     max_calls : int, default 5000
         The most oracle calls to spend.
     time_limit : float, optional
@@ -92,7 +100,8 @@ def minimize(
         convex, no feasible point has a value below `lower_bound`, which `proof` (a `Proof`) backs;
         it may be -inf, and `gap` is `fun` − `lower_bound`. Bundle methods add the certificate
         f(y) ≥ `fun` + `aggregate`·(y − `x`) − `epsilon`, and `primal` if the oracle attaches
-        arrays. Linear constraints add their `multipliers`.
+        arrays. Linear constraints add their `multipliers`. `cuts` holds what the run has learned,
+        and `refuted_cuts` the indices of the given cuts that proved false.
 
     Raises
     ------
@@ -116,19 +125,19 @@ def minimize(
         x0, terms=isinstance(as_oracle(oracle), Sum), method=method, jac=jac, tol=tol,
         value_error=value_error, bounds=bounds, constraints=constraints, max_calls=max_calls,
         time_limit=time_limit, target=target, checkpoint=checkpoint, callback=callback, disp=disp,
-        options={**(options or {}), **more_options}, prove=prove,
+        options={**(options or {}), **more_options}, prove=prove, cuts=cuts,
         hessian=oracle.hessian if isinstance(oracle, HessianOracle) else None,
     )  # fmt: skip
     saved = call.open_checkpoint(oracle.args if isinstance(oracle, WithArgs) else ())
     driver = Driver(call, saved)
-    with quiet_arithmetic():
+    with quiet_arithmetic(), oracle if isinstance(oracle, Sum) else nullcontext():
         try:
             if saved is not None:
                 driver.resume(saved, saved.known)
             while (x := driver.ask()) is not None:
                 try:
-                    answer = driver.store.check(evaluate(oracle, x, call.shape, call.jac))
-                except (MemoryError, CheckpointError):
+                    answer = driver.check(evaluate(oracle, x, call.shape, call.jac))
+                except (MemoryError, CheckpointError, UnfitCuts):
                     raise
                 except Exception as error:
                     driver.end(driver.store.add_failure(error))

@@ -12,8 +12,9 @@ from scipy.optimize import OptimizeResult
 from vubench._base.errors import InputError
 from vubench._base.types import Array
 from vubench.oracles.answers import Answer, Terms
+from vubench.oracles.arrays import BadAnswer
 from vubench.oracles.counted import evaluate
-from vubench.oracles.reading import BadAnswer
+from vubench.oracles.cuts import Cuts, Infeasible
 from vubench.oracles.sums import Sum
 from vubench.solvers.call import Call
 from vubench.solvers.driver import Driver, interrupt_behind, quiet_arithmetic
@@ -35,7 +36,7 @@ class Minimizer:
         The start, of any shape.
     terms : bool, default False
         True if the answers are those of the function of a `Sum`: values and subgradients by term.
-    method, jac, tol, prove, value_error, bounds, constraints, max_calls, time_limit, target
+    method, jac, tol, prove, value_error, bounds, constraints, cuts, max_calls, time_limit, target
         As for `minimize`. The time between `ask` and `tell` counts towards `time_limit`.
     checkpoint, callback, disp, options, **more_options
         As for `minimize`. The method "vu" needs the option `hessian`.
@@ -64,6 +65,7 @@ class Minimizer:
         value_error: float | None = None,
         bounds: Any = None,
         constraints: Any = None,
+        cuts: Cuts | None = None,
         max_calls: int = 5000,
         time_limit: float | None = None,
         target: float | None = None,
@@ -77,7 +79,7 @@ class Minimizer:
             x0, terms=terms, method=method, jac=jac, tol=tol, value_error=value_error,
             bounds=bounds, constraints=constraints, max_calls=max_calls, time_limit=time_limit,
             target=target, checkpoint=checkpoint, callback=callback, disp=disp,
-            options={**(options or {}), **more_options}, prove=prove,
+            options={**(options or {}), **more_options}, prove=prove, cuts=cuts,
         )  # fmt: skip
         self._checkpoint = saved = self._call.open_checkpoint()
         # All that a driver can be rebuilt from, beside the call.
@@ -108,18 +110,21 @@ class Minimizer:
                 self._checkpoint.sync()
         return None if self._asked is None else self._asked.reshape(self._call.shape).copy()
 
-    def tell(self, f: Any, g: Any = None, primal: Any = None) -> None:
+    def tell(self, f: Any, g: Any = None, primal: Any = None, cuts: Cuts | None = None) -> None:
         """Give the answer at the point that `ask` returned.
 
         Parameters
         ----------
-        f : float
-            The value, or inf outside the domain. With ``terms=True``, the values of the terms.
+        f : float or Infeasible
+            The value, or with ``terms=True`` the values of the terms. Outside the domain it is
+            `Infeasible`, or inf.
         g : array_like, optional
             A subgradient, or with ``terms=True`` one in each row. Leave it out if `jac` is not
             True, or if f is inf.
         primal : array_like, optional
             An array for primal recovery, as an oracle's third item.
+        cuts : Cuts, optional
+            Further cuts. They may also stand in the place of `primal`.
 
         Raises
         ------
@@ -134,7 +139,7 @@ class Minimizer:
             store = driver.store
         try:
             with quiet_arithmetic():
-                answer = store.check(self._read(self._asked, f, g, primal))
+                answer = driver.check(self._read(self._asked, [f, g, primal, cuts]))
         except BadAnswer as fault:
             raise BadAnswer(
                 f"The answer to call {store.calls + 1} is refused: {fault}. Its point still awaits "
@@ -160,11 +165,16 @@ class Minimizer:
                     return driver.result()
         return self._final
 
-    def _read(self, x: Array, f: Any, g: Any, primal: Any) -> Answer:
+    def _read(self, x: Array, told: list[Any]) -> Answer:
         call = self._call
-        if call.jac is not True and not (g is None and primal is None):
+        while len(told) > 2 and told[-1] is None:
+            told.pop()
+        if call.jac is not True and isinstance(told[1], Infeasible):
+            told = [told[1], None]
+        if call.jac is not True and any(part is not None for part in told[1:]):
             raise BadAnswer("it has a subgradient, but jac is not True")
-        given = (f, g, primal) if call.jac is True else f
+        plain = call.jac is True and not isinstance(told[0], Infeasible)
+        given = tuple(told) if plain else told[0]
         oracle = Sum(lambda _: given) if call.terms else lambda _: given
         return evaluate(oracle, x, call.shape, call.jac)
 
@@ -196,7 +206,7 @@ class Minimizer:
         return {
             "version": _VERSION,
             "arguments": cloudpickle.dumps(self._call.arguments()),
-            "answers": [(*a[:5], a.terms and tuple(a.terms)) for a in self._answers],
+            "answers": [(*a[:5], a.terms and tuple(a.terms), a.more) for a in self._answers],
             "seconds": time.monotonic() - self._call.started,
             **{name: getattr(self, f"_{name}") for name in _PLAIN},
         }
@@ -209,7 +219,10 @@ class Minimizer:
                 f"this Minimizer has format {state['version']}: it needs a later vubench"
             )
         self._call = Call(**cloudpickle.loads(state["arguments"]), spent=state["seconds"])
-        self._answers = [Answer._make([*a, t and Terms(*t)]) for *a, t in state["answers"]]
+        self._answers = [
+            Answer._make([*a[:5], a[5] and Terms(*a[5]), *a[6:], None][:7])
+            for a in state["answers"]
+        ]
         vars(self).update({f"_{name}": state[name] for name in _PLAIN})
         self._driver = None
         self._checkpoint = None if self._final else self._call.open_checkpoint()

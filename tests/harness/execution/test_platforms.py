@@ -12,8 +12,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from vubench._base import files
-from vubench.harness.execution import system
+from vubench._base import files, system
 from vubench.harness.experiment.user_code import Host
 from vubench.harness.storage.store import Store, uri
 

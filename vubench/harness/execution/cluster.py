@@ -11,7 +11,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from vubench._base.errors import InputError
+from vubench._base.dask_client import connect
 from vubench.harness.execution.own_code import source_digest
 from vubench.harness.execution.pool import TICK_SECONDS, Events
 from vubench.harness.execution.process import failed
@@ -20,7 +20,6 @@ from vubench.harness.execution.remote import Parcel
 from vubench.harness.experiment.failures import CRASHED
 from vubench.harness.experiment.kind import Outcome, Task
 
-_CONNECT_SECONDS = 15
 _IN_FLIGHT = 2_000  # tasks that the scheduler knows of at a time
 
 
@@ -51,26 +50,13 @@ class Cluster:
     """A connection to a scheduler."""
 
     def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                "--scheduler needs Dask: install vubench with its extra `cluster`"
-            ) from None
+        with contextlib.suppress(ImportError):  # importing it sets the levels that follow
+            import distributed  # noqa: F401
         # A lost connection gets one line of ours, in place of Dask's tracebacks.
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         self._address, self._deliver = address, _courier()
-        # A client that fails to connect must be closed too, or it holds up the exit for 30 s.
-        self._client = Client.__new__(Client)
-        try:
-            Client.__init__(self._client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except Exception as error:
-            with contextlib.suppress(AttributeError, OSError):
-                self.close()
-            if isinstance(error, OSError):
-                raise OSError(f"no Dask scheduler answers at {address}") from None
-            raise InputError(f"--scheduler {address}: {error}") from None
+        self._client = connect(address, "--scheduler")
 
     def check_workers(self) -> None:
         """Refuse the cluster if one of the workers that it has now cannot run a plan."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import NamedTuple, TypeAlias
 
+from vubench._base.system import GRACE_SECONDS, ProcessTree
 from vubench.harness.execution.limits import Deadline, MemoryCap
 from vubench.harness.execution.protocol import (
     Clock,
@@ -18,11 +19,16 @@ from vubench.harness.execution.protocol import (
     decode,
     encode,
 )
-from vubench.harness.execution.system import GRACE_SECONDS, ProcessTree
 from vubench.harness.experiment import failures
 from vubench.harness.experiment.journal import Journal
 from vubench.harness.experiment.kind import Outcome, Row, Task
 from vubench.harness.experiment.user_code import Host
+
+_ONE_THREAD = ("OPENBLAS", "OMP", "MKL", "BLIS", "NUMEXPR", "NUMBA")
+_ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in _ONE_THREAD} | {
+    "VECLIB_MAXIMUM_THREADS": "1",
+    "PYTHONHASHSEED": "0",
+}
 
 Inbox: TypeAlias = "SimpleQueue[tuple[Worker, Message | None]]"
 """The messages of all workers, as they arrive. None says that a worker has died."""
@@ -54,7 +60,7 @@ class Worker:
         self._setup = setup
         self._job: _Job | None = None  # the latest
         self._journal = Journal()
-        self._processes = ProcessTree()
+        self._processes = ProcessTree(f"{__package__}.worker", _ENVIRONMENT)
         self._listener = _Listener(self, self._processes, inbox)
         self._send(setup._replace(journal=self._journal.path))
 

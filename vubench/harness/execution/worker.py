@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from vubench._base.console import tolerate_any_text
+from vubench._base.system import own_megabytes, peak_megabytes
 from vubench.harness.execution.protocol import (
     Clock,
     Done,
@@ -21,7 +22,6 @@ from vubench.harness.execution.protocol import (
     decode,
     encode,
 )
-from vubench.harness.execution.system import own_megabytes, peak_megabytes
 from vubench.harness.experiment import clock, journal, user_code
 from vubench.harness.experiment.failures import OUT_OF_MEMORY, describe
 from vubench.harness.experiment.kind import Experiment, Row

@@ -43,8 +43,10 @@ def steps(run: Run, options: Options) -> Endless:
             lowest, depth = f - step.decrease, (1 - options.level) * step.decrease
             continue
         step = yield from bundle.propose(mu := step.mu, bundle.stop_if_optimal)
+        limits = run.feasible
         if (found := (yield from bundle.evaluate(step.y))) is None:
-            lowest, depth = -math.inf, depth / _GROWTH
+            if run.feasible is limits:  # otherwise a feasibility cut keeps the next step inside
+                lowest, depth = -math.inf, depth / _GROWTH
         elif found.f < f:
             bundle.move_to(found)
             if found.f > lowest > -math.inf:

@@ -18,6 +18,7 @@ from vubench.solvers.common.cuts import (
     safe_errors,
     slope_limit,
 )
+from vubench.solvers.common.given import GivenTotals
 from vubench.solvers.common.run import Certificate, Claim, Run, Steps
 
 # A trial value this many times 1 + |f| above the centre is treated as an overflow.
@@ -55,12 +56,8 @@ class Bundle:
         self.weights = np.ones(1)  # the multipliers of the last step
         self._factor: Array | None = None
         self._rescues = 0
-        self._sides, self._multipliers = np.zeros(0, int), Multipliers()
-        if not run.feasible.is_everything:
-            inequalities, equalities = run.feasible.all_sides()
-            self._sides = np.concatenate((inequalities, equalities, equalities - 1))
-            normals, self._levels = run.feasible.half_spaces(self._sides)
-            self._normals = normals.toarray()
+        self._given = GivenTotals(run.store)
+        self._read_limits()
         # The calls and the best value before those rescues.
         self._progress = (run.store.calls, self.center.f)
         known = deque((Cut.of(a) for a in run.known if not self._is_wild(a.f)), self.capacity - 1)
@@ -68,6 +65,20 @@ class Bundle:
         self.restart(self.center, [*known, self.center])
         self.record(self.center, [self.center], self.weights, self.center.g, 0.0)
         run.report = self.report
+
+    def _read_limits(self) -> None:
+        self._limits = limits = self.run.feasible
+        self._sides, self._multipliers = np.zeros(0, int), Multipliers()
+        if not limits.is_everything:
+            inequalities, equalities = limits.all_sides()
+            self._sides = np.concatenate((inequalities, equalities, equalities - 1))
+            normals, self._levels = limits.half_spaces(self._sides)
+            self._normals = normals.toarray()
+
+    def _follow_limits(self) -> None:
+        if self._limits is not self.run.feasible:
+            self._read_limits()
+            self.restart(self.center, self.cuts)
 
     def restart(self, center: Cut, cuts: Sequence[Cut]) -> None:
         """Replace the centre and all the cuts."""
@@ -119,6 +130,7 @@ class Bundle:
 
     def solve(self, mu: float, depth: float | None = None) -> Step:
         """One proximal step. With `depth`, the constant f(x) − depth joins the model meanwhile."""
+        self._follow_limits()
         qp, k, size = self._qp, self._sides.size, self._qp.size
         if depth is not None:
             qp.add(np.zeros(self.center.x.size), depth)
@@ -138,7 +150,7 @@ class Bundle:
         if k:
             aggregate += qp.t[:k] @ self._normals
             epsilon += float(qp.t[:k] @ qp.c[:k])
-            self._multipliers = self.run.feasible.multipliers(self._sides, qp.t[:k])
+            self._multipliers = self._limits.multipliers(self._sides, qp.t[:k])
         self.record(self.center, active, weights, aggregate, epsilon)
         direction = scaled if self._factor is None else self._factor @ scaled
         return Step(self.center.x - direction / mu, mu, decrease, penalty, aggregate, epsilon)
@@ -150,6 +162,9 @@ class Bundle:
 
         `test` sees every step first, and ends the run if the centre is optimal.
         """
+        for cut in self._given.fresh(self.capacity // 2):
+            cut.last_used = self.run.store.calls
+            self.add(cut)
         self._make_room()
         store = self.run.store
         if not self._rescues or store.best.f < self._progress[1] - 100 * self.noise:
@@ -190,10 +205,11 @@ class Bundle:
 
     def stall(self, movable: bool = False) -> Steps[Any]:
         """Ends the run, unless the method is `movable` and there is a lower answer to return."""
+        self._follow_limits()
         verdict = yield Claim(self.certificate, self._multipliers, True, movable)
         if movable and verdict.lower is not None:
             return verdict.lower
-        fell = self.center.f < -_ENDLESS_FALL * (1 + abs(self.run.store.history[0]))
+        fell = self.center.f < -_ENDLESS_FALL * (1 + abs(self.run.store.values[0]))
         raise Stop(Status.UNBOUNDED if fell else Status.STALLED)
 
     def record(
@@ -206,7 +222,7 @@ class Bundle:
             cut.last_used = self.run.store.calls
 
     def report(self) -> dict[str, Any]:
-        rows = self.run.feasible.of_given_rows(self._multipliers)
+        rows = self._limits.of_given_rows(self._multipliers)
         return {"certificate": self.certificate, "primal": self._primal(), "multipliers": rows}
 
     def _primal(self) -> Array | None:

@@ -2,12 +2,16 @@
 
 import math
 
+import numpy as np
+
 from vubench._base.status import Status, Stop
+from vubench.feasible.region import Multipliers
 from vubench.proof.evidence import Bound, Evidence
 from vubench.proof.hints import hinted
+from vubench.proof.learned import recovered
 from vubench.proof.search import checks_of_convexity, search
 from vubench.solvers.common.estimate import is_plausible
-from vubench.solvers.common.run import Claim, Done, Endless, Run, Steps, Verdict
+from vubench.solvers.common.run import Certificate, Claim, Done, Endless, Run, Steps, Verdict
 
 LARGEST_PROVED = 200  # variables, up to which success needs a proof by default
 _MOST_SEARCHES = 4  # that spend calls while f stays where it is
@@ -43,6 +47,22 @@ def judged(run: Run, method: Endless) -> Steps[Stop]:
         return stop.with_traceback(None)
 
 
+def proved_already(run: Run) -> Steps[Stop | None]:
+    """The end of a run whose given cuts prove that its best point is optimal. It spends no call."""
+    evidence, (x, f) = Evidence(run.store, run.feasible, run.tol), run.store.best[:2]
+    bound = (yield from search(evidence, 0, bool(run.prove), False))[0]
+    if not (evidence.convex and evidence.suffices(bound) and bound.proof and run.keeper):
+        return None
+    run.keeper.hold(evidence, bound)
+    report = {
+        "certificate": Certificate(x, f, np.zeros(x.size), f - bound.value),
+        "primal": recovered(evidence, bound.proof),
+        "multipliers": bound.proof.multipliers,
+    }
+    run.report = report.copy
+    return Stop(Status.CONVERGED, _PROVED.format(f - bound.value))
+
+
 class Judge:
     def __init__(self, run: Run) -> None:
         self._run, n = run, run.store.n
@@ -73,7 +93,7 @@ class Judge:
         return enough if self._demanding else min(max(store.calls - 2 * self._spent, 0), enough)
 
     def _hear(self, claim: Claim, probes: int) -> Steps[Verdict]:
-        run, store = self._run, self._run.store
+        run, store, limits = self._run, self._run.store, self._run.feasible
         evidence = self._evidence()
         if store.best.f < claim.certificate.value - evidence.refuting:
             return Verdict(False, store.best, evidence.nonconvex_term)
@@ -86,6 +106,9 @@ class Judge:
             bound = hinted(evidence, claim.hint, claim.multipliers)
         if not evidence.suffices(bound):
             bound, lower = yield from search(evidence, probes, bool(run.prove), claim.movable)
+        while lower is None and evidence.feasible is not run.feasible:
+            evidence, left = self._evidence(), max(probes - (store.calls - calls), 0)
+            bound, lower = yield from search(evidence, left, bool(run.prove), claim.movable)
         if lower is not None:
             return Verdict(True, lower, evidence.nonconvex_term)
         closed = evidence.suffices(bound)
@@ -98,6 +121,8 @@ class Judge:
             evidence.allow_for(hidden)
             bound = evidence.checked(bound.proof)
             if not evidence.convex or (closed and not evidence.suffices(bound)):
+                if run.feasible is not limits:  # its multipliers are those of other rows
+                    claim = claim._replace(multipliers=Multipliers(), hint=None)
                 return (yield from self._hear(claim, max(probes - (store.calls - calls), 0)))
         if run.keeper is not None:
             run.keeper.hold(evidence, bound)

@@ -61,6 +61,10 @@ class Done(Exception):
         self.message = message
 
 
+class Restart(Exception):
+    """The method's model cannot be mended, so the method starts again from the best point."""
+
+
 @dataclass
 class Run:
     """A method reads this, and sets only `report`."""
@@ -68,7 +72,7 @@ class Run:
     store: CutStore
     start: Answer
     tol: float
-    feasible: FeasibleSet
+    feasible: FeasibleSet  # another takes its place when an answer brings feasibility cuts
     keeper: BoundKeeper | None = None  # None if the slopes are only differences of values
     prove: bool | None = None
     known: Iterable[Answer] = ()  # finite answers from before the start, none of them lower

@@ -8,7 +8,7 @@ from vubench.oracles.answers import Answer
 from vubench.oracles.store import Store
 from vubench.qp.box import BoxQP
 from vubench.qp.compiled import ActiveSetQP, enlarged
-from vubench.solvers.common.cuts import combined_primal
+from vubench.solvers.common.cuts import Cut, combined_primal
 from vubench.solvers.common.run import Certificate
 from vubench.solvers.common.scaling import Scaling
 from vubench.solvers.curvature_bundle import kernels
@@ -60,7 +60,7 @@ class WhitenedBundle:
         what `kernels.take_in` does.
         """
         self.noise, self.precision = store.noise, store.precision
-        (y, f, g, primal, _, _), m = answer, self._new_row()
+        (y, f, g, primal, _, _, _), m = answer, self._new_row()
         white = self.metric.whiten(g)
         found = kernels.take_in(
             self.cuts, self.vectors, self.comparisons, self.partners, m, self.center, self.value,
@@ -86,6 +86,16 @@ class WhitenedBundle:
         self.cuts["is_cut"][i], self.cuts["side"][i] = False, side
         self.cuts["error"][i] = max(room, 0.0)
         self.half_spaces += 1
+
+    def add_given(self, cut: Cut) -> None:
+        """Add a cut that need not touch f anywhere."""
+        self.make_room()
+        height, white = cut.f + float(cut.g @ (self.center - cut.x)), self.metric.whiten(cut.g)
+        i = self.add_at_center(height, cut.g, white, cut.primal)
+        self.cuts["is_aggregate"][i] = True
+
+    def drop_half_spaces(self) -> None:
+        self._keep(self.field("is_cut"))
 
     def use_box_qp(self, max_cuts: int) -> None:
         """Drop the bounds' rows for good. The metric must stay diagonal from now on."""

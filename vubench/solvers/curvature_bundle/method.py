@@ -10,8 +10,10 @@ from scipy.linalg.blas import ddot
 from vubench._base.linalg import ROUNDING
 from vubench._base.status import Status, Stop
 from vubench.oracles.answers import Answer
+from vubench.qp.box import BoxQP
 from vubench.solvers.common.cuts import combined_primal
-from vubench.solvers.common.run import ITERATION, Claim, Endless, Run
+from vubench.solvers.common.given import GivenTotals
+from vubench.solvers.common.run import ITERATION, Claim, Endless, Restart, Run
 from vubench.solvers.common.scaling import slopes_at
 from vubench.solvers.curvature_bundle import kernels
 from vubench.solvers.curvature_bundle.bundle import WhitenedBundle
@@ -39,6 +41,7 @@ class Method:
         self._proximity = Proximity(g, first_step)
         self._learner = CurvatureLearner(bundle, self._proximity)
         self._subproblem = Subproblem(run, bundle, self._proximity)
+        self._given = GivenTotals(run.store)
         self._watch = StallWatch(x, run.long_while)
         self._last_fall = (run.store.calls, f)  # when f last fell by a tolerance, and to what
         self._least_weight = math.inf  # μ + γ at such a fall; near a kink it ends far higher
@@ -52,7 +55,9 @@ class Method:
         if run.known:
             self._recall()
         while True:  # a pass spends a call, or restarts, which takes progress since the last one
-            tolerance = run.tolerance(bundle.value)
+            if store.given.serial or run.feasible is not self._subproblem.feasible:
+                self._take_news()
+            limits, tolerance = run.feasible, run.tolerance(bundle.value)
             bundle.negligible = CONSTANTS.negligible * tolerance
             trial = self._next_trial(tolerance)
             stuck = self._watch.is_stuck(bundle, proximity, trial, store.best.g)
@@ -63,15 +68,28 @@ class Method:
                     continue
                 if verdict.doubted and not proximity.plain:
                     proximity.weight /= CONSTANTS.most_down
+                if run.feasible is not limits:
+                    continue
             answer = yield trial.point
-            if answer.f == math.inf:
-                proximity.shorten()
-            else:
+            if answer.f < math.inf:
                 self._absorb(trial, answer)
+            elif run.feasible is limits:  # otherwise a feasibility cut keeps the next step inside
+                proximity.shorten()
             self._guard_convergence(tolerance)
             if not self._learner.is_curved and store.calls >= self._next_rescaling:
                 self._rescale()
             yield ITERATION
+
+    def _take_news(self) -> None:
+        """Take in the cuts of either kind that were given since the last step."""
+        run, bundle = self._run, self._bundle
+        if run.feasible is not self._subproblem.feasible:
+            if isinstance(bundle.qp, BoxQP):  # it can hold no rows
+                raise Restart
+            bundle.drop_half_spaces()
+            self._subproblem = Subproblem(run, bundle, self._proximity)
+        for cut in self._given.fresh(bundle.max_cuts // 2):
+            bundle.add_given(cut)
 
     def _recall(self) -> None:
         """Take in what is known of f, with the curvature that it shows. The centre stays."""
@@ -84,6 +102,7 @@ class Method:
             self._rescale()
         # Steps work best when they predict about the latest fall of f.
         best, tolerance = np.fmin.accumulate(run.store.history), run.tolerance(bundle.value)
+        best = best[best < math.inf]
         higher = best[best > bundle.value + tolerance]
         self._values.extend(best[-int(CONSTANTS.recent_calls) :].tolist())
         fall = max(self._values[0], *higher[-1:]) - bundle.value if higher.size else 0.0
@@ -110,7 +129,7 @@ class Method:
             "V": V,
             "dim_v": V.shape[1],
             "nonconvex": proximity.nonconvex,
-            "multipliers": run.feasible.of_given_rows(multipliers),
+            "multipliers": self._subproblem.feasible.of_given_rows(multipliers),
             "primal": primal,
         }
 
@@ -149,7 +168,7 @@ class Method:
             self._learner.restart()
         # A step along the best point's slope then predicts a thousandth of the fall so far.
         white = scaling.of_slopes(run.store.best.g)
-        fall = CONSTANTS.restart_fall * (run.store.history[0] - bundle.value)
+        fall = CONSTANTS.restart_fall * (run.store.values[0] - bundle.value)
         fall = max(fall, CONSTANTS.least_restart_fall * tolerance)
         self._proximity.restart(ddot(white, white) / (fall or 1.0))
 

@@ -31,7 +31,7 @@ class Subproblem:
     """Bounds are rows of the QP while that is cheap, since only rows go with a full metric."""
 
     def __init__(self, run: Run, bundle: WhitenedBundle, proximity: Proximity) -> None:
-        self._bundle, self._proximity = bundle, proximity
+        self._bundle, self._proximity, self.feasible = bundle, proximity, run.feasible
         self._limits = None if run.feasible.is_everything else run.feasible
         self._most_rows, self._heavy = math.inf, False
         if run.feasible.rows is None and bundle.metric_memory:

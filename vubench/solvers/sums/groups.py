@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from vubench._base.linalg import norm
-from vubench._base.types import Array, Indices
+from vubench._base.types import Array
 from vubench.oracles.answers import Answer, Terms
+from vubench.oracles.arrays import laid_out
 from vubench.solvers.sums.rows import Rows, as_rows, magnitudes
 
 LARGEST_FACTORED = 1000  # variables; beyond it, matrices of order n are avoided
@@ -64,11 +65,3 @@ def affordable_groups(terms: Terms, groups: int) -> int:
         lengths = np.diff(terms.slopes.indptr).astype(float)
     large = lengths.sum() > _MOST_ENTRIES or (factored and lengths @ lengths > _MOST_WORK)
     return most if large else groups
-
-
-def laid_out(primals: Array | list[Array | None]) -> tuple[Array, Indices]:
-    """All primals in one vector, and where each begins and ends."""
-    if isinstance(primals, np.ndarray):
-        return primals.ravel(), np.arange(len(primals) + 1) * primals[0].size
-    parts = [np.zeros(0) if primal is None else primal.ravel() for primal in primals]
-    return np.concatenate(parts), np.cumsum([0, *map(len, parts)])

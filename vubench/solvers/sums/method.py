@@ -52,6 +52,7 @@ class Method:
         start = _in_groups(run.start)
         self.model, self.metric = Model(start, self.max_cuts), Metric(start)
         self.subproblem = Subproblem(run.feasible)
+        self._serial = 0  # of the given cuts that the model has seen
         self.expected = 1.0  # the fall that the last step predicted
         self._reset_mu(options.first_step)
         self.refutations = 0
@@ -66,7 +67,9 @@ class Method:
             "certificate": self.certificate,
             "nonconvex": False,
             "primal": self.model.primal(),
-            "multipliers": self.run.feasible.of_given_rows(self.subproblem.multipliers(tidy=True)),
+            "multipliers": self.subproblem.feasible.of_given_rows(
+                self.subproblem.multipliers(tidy=True)
+            ),
         }
 
     def _reset_mu(self, first_step: float | None = None) -> None:
@@ -89,7 +92,8 @@ class Method:
             step = yield from self._propose()
             center, answer = self.model.center, (yield step.point)
             if answer.f > center.f + _WILD * (abs(center.f) + step.predicted):
-                self._shorten(step)
+                if self.run.feasible is self.subproblem.feasible:  # else a feasibility cut will do
+                    self._shorten(step)
             else:
                 fall = center.f - answer.f
                 ratio = fall / step.predicted
@@ -114,15 +118,26 @@ class Method:
 
     def _shorten(self, step: Step) -> None:
         """After an overflow, raise μ to where it holds the step to a fraction of its length."""
-        if self.store.history.count(math.inf) > _MOST_INFINITE:
+        if self.store.unexplained > _MOST_INFINITE:
             raise Unsuited("the models of its terms kept leading to points where f is infinite")
         slack = step.predicted / max(step.proximal, _IDLE_MU * step.predicted)
         self.metric.mu *= max(_MOST_CHANGE, slack)
+
+    def _take_news(self) -> None:
+        """Take in the cuts of either kind that were given since the last step."""
+        model, given = self.model, self.store.given
+        if self.run.feasible is not self.subproblem.feasible:
+            self.subproblem = Subproblem(self.run.feasible)
+        if given.serial > self._serial and model.m == model.center.terms.values.size:
+            if (cuts := given.since(self._serial)).size:
+                model.add_given(cuts)
+            self._serial = given.serial
 
     def _solve(self) -> Step:
         """Solve the subproblem, and make its answer the run's certificate."""
         run, model = self.run, self.model
         center = model.center
+        self._take_news()
         # Noise leaves errors below zero (Kiwiel 2006); rounding must not let a cut prove too much.
         errors = model.errors if self.store.value_error else np.maximum(model.errors, 0.0)
         errors = errors + 2 * self.store.precision * model.sizes
@@ -154,7 +169,7 @@ class Method:
                     self._reset_mu()
                 if refuted:
                     self._lengthen(center.f - self.model.center.f)
-                if rescaled or refuted:
+                if rescaled or refuted or self.run.feasible is not self.subproblem.feasible:
                     continue
             if not useless:
                 if small and step.epsilon < (1 - _SLACK) * step.predicted:
@@ -185,6 +200,8 @@ class Method:
 
     def _claim(self, stuck: bool) -> Steps[bool]:
         """Returns whether a clearly lower point was found, and is the centre."""
+        if self.run.feasible is not self.subproblem.feasible:
+            self._solve()
         assert self.certificate is not None
         model = self.model
         hint = Hint(model.owners, as_matrix(model.slopes, model.n), model.weights)

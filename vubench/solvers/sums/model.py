@@ -1,12 +1,28 @@
 """A cutting-plane model for each term of a sum, written about the centre."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from vubench._base.linalg import ROUNDING
 from vubench._base.types import Array, Indices
-from vubench.solvers.sums.groups import Grouped, laid_out
-from vubench.solvers.sums.rows import as_matrix, as_rows, combine, magnitudes, repeats, take, times
+from vubench.oracles.arrays import laid_out
+from vubench.oracles.cuts import Table
+from vubench.oracles.keys import highest_of_keys, keys_of, places_of
+from vubench.oracles.primals import shaped, spread
+from vubench.solvers.sums.groups import Grouped
+from vubench.solvers.sums.rows import (
+    Rows,
+    as_matrix,
+    as_rows,
+    combine,
+    magnitudes,
+    repeats,
+    take,
+    times,
+)
 
 _ACTIVE = 1e-4  # the least weight that counts as use
 # Idle cuts are dropped once there are more cuts than these three allow together,
@@ -14,6 +30,17 @@ _CUTS_PER_TERM = 3
 _CUTS_PER_VARIABLE = 4
 _MORE_CUTS = 50
 _MODEL_ENTRIES = 8_000_000  # or more nonzeros than this in their slopes and primals.
+
+
+class _New(NamedTuple):
+    """Cuts on their way into the model."""
+
+    slopes: Rows
+    primals: Rows | None
+    owners: Indices
+    errors: Array
+    sizes: Array
+    weights: Array
 
 
 class Model:
@@ -118,19 +145,41 @@ class Model:
             d, rise = answer.x - self.center.x, answer.values - self.center.values
             errors = times(answer.slopes, d) - rise
             sizes = np.abs(rise) + magnitudes(answer.slopes, d)
-        terms = np.arange(self.m)
-        owners = np.concatenate((self.owners[kept], terms))
+        new = _New(answer.slopes, answer.primals, np.arange(self.m), errors, sizes, weights)
+        self._merge(kept, new)
+
+    def add_given(self, cuts: Table) -> None:
+        """Of two cuts with one slope, the higher stays."""
+        x, values, like = self.center.x, self.center.values[cuts.terms], self.center.terms.primals
+        slopes, primals = as_rows(cuts.matrix), None
+        if like is not None:
+            indptr, places, entries = spread(cuts, like)
+            primals = Rows(indptr.astype(np.uint32), places.astype(np.uint32), entries)
+        errors = values - (times(slopes, x) + cuts.numbers)
+        sizes = np.abs(values) + np.abs(cuts.numbers) + magnitudes(slopes, x)
+        old, size = keys_of(as_matrix(self.slopes, self.n), self.owners), self.owners.size
+        keys = np.append(old, keys_of(cuts.matrix, cuts.terms))
+        # A cut in the model gives way only to one that is higher by more than rounding.
+        kept = highest_of_keys(keys, -np.append(self.errors, errors + 4 * ROUNDING * sizes))
+        stay, new = kept[kept < size], kept[kept >= size] - size
+        replaced = places_of(keys[size:], old)
+        weights = np.where(old[replaced] == keys[size:], self.weights[replaced], 0.0)
+        self._merge(stay, _New(slopes, primals, cuts.terms, errors, sizes, weights), new)
+
+    def _merge(self, kept: Indices, new: _New, taken: Indices | None = None) -> None:
+        taken = np.arange(new.owners.size) if taken is None else taken
+        owners = np.concatenate((self.owners[kept], new.owners[taken]))
         order = owners.argsort(kind="stable")
-        chosen = np.concatenate((kept, self.owners.size + terms))[order]
-        self.slopes = take(self.slopes, answer.slopes, chosen)
-        if self.primals is not None and answer.primals is not None:
-            self.primals = take(self.primals, answer.primals, chosen)
+        chosen = np.concatenate((kept, self.owners.size + taken))[order]
+        self.slopes = take(self.slopes, new.slopes, chosen)
+        if self.primals is not None and new.primals is not None:
+            self.primals = take(self.primals, new.primals, chosen)
         self.owners = owners[order]
         self.starts = np.concatenate(((0,), np.bincount(owners).cumsum()))
-        self.errors = np.concatenate((self.errors, errors))[chosen]
-        self.sizes = np.concatenate((self.sizes, sizes))[chosen]
-        self.idle = np.concatenate((self.idle, np.zeros(self.m)))[chosen]
-        self.set_weights(np.concatenate((self.weights, weights))[chosen])
+        self.errors = np.concatenate((self.errors, new.errors))[chosen]
+        self.sizes = np.concatenate((self.sizes, new.sizes))[chosen]
+        self.idle = np.concatenate((self.idle, np.zeros(new.owners.size)))[chosen]
+        self.set_weights(np.concatenate((self.weights, new.weights))[chosen])
 
     def set_weights(self, weights: Array) -> None:
         """Scale each term's weights to a sum of 1."""
@@ -141,12 +190,7 @@ class Model:
         like = self.center.terms.primals
         if self.primals is None or like is None:
             return None
-        ends = laid_out(like)[1]
-        flat = combine(self.primals, self.weights, int(ends[-1]))
-        if isinstance(like, np.ndarray):
-            return flat.reshape(like.shape)
-        parts = zip(like, np.split(flat, ends[1:-1]), strict=True)
-        return [None if old is None else new.reshape(old.shape) for old, new in parts]
+        return shaped(combine(self.primals, self.weights, laid_out(like)[0].size), like)
 
 
 def _entries(cuts: Grouped | Model) -> int:

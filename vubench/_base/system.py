@@ -19,12 +19,7 @@ except ImportError:  # Windows
 
 GRACE_SECONDS = 1.0  # for a process to write its traceback and end
 
-_ONE_THREAD = ("OPENBLAS", "OMP", "MKL", "BLIS", "NUMEXPR", "NUMBA")
-_ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in _ONE_THREAD} | {
-    "VECLIB_MAXIMUM_THREADS": "1",
-    "PYTHONHASHSEED": "0",
-}
-# Ctrl-C is to reach the command alone. Each system ignores the other's argument.
+# Ctrl-C is to reach this process alone. Each system ignores the other's argument.
 _APART: dict[str, Any] = {
     "start_new_session": True,
     "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -33,15 +28,15 @@ _WINDOWS_CRASHES = {0xC0000005: "an access violation", 0xC00000FD: "a stack over
 
 
 class ProcessTree:
-    """A new worker process, and its descendants."""
+    """A new worker process, which calls `main` of a module, and its descendants."""
 
-    def __init__(self) -> None:
+    def __init__(self, module: str, environment: dict[str, str]) -> None:
         self._grouped = hasattr(os, "killpg")
         self._process = subprocess.Popen(
-            _python("worker", "main()"),
+            _python(module, "main()"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ENVIRONMENT,
+            env=os.environ | environment,
             **_APART,
         )
         self._root = psutil.Process(self._process.pid)
@@ -108,7 +103,7 @@ class ProcessTree:
         return subprocess.Popen(
             f"read line; kill -s KILL -- -{pid}"
             if self._grouped
-            else _python("system", f"guard({pid})"),
+            else _python(__name__, f"guard({pid})"),
             shell=self._grouped,
             stdin=subprocess.PIPE,
             stdout=quiet,
@@ -139,8 +134,8 @@ def peak_megabytes() -> float:
 
 
 def _python(module: str, call: str) -> list[str]:
-    """The command that calls a function of this package, with the import path of this process."""
-    code = f"import sys; sys.path[:] = sys.argv[1:]; import {__package__}.{module} as m; m.{call}"
+    """The command that calls a function of a module, with the import path of this process."""
+    code = f"import sys; sys.path[:] = sys.argv[1:]; import {module} as m; m.{call}"
     return [sys.executable, "-c", code, *sys.path]
 
 
