@@ -20,6 +20,7 @@ from vubench.comparison.specs import ProblemSpec, SolverSpec, Spec
 from vubench.feasible.bounds import as_box
 from vubench.harness.experiment.kind import SettingError
 from vubench.harness.experiment.user_files import checked_call, entry_points
+from vubench.problems._registry import files_of
 from vubench.solvers.registry import get_method
 
 S = TypeVar("S", bound=Spec)
@@ -76,8 +77,8 @@ def check_problem_values(spec: ProblemSpec, folder: Path) -> None:
     for family in families(spec) if library_ids(spec) else ():
         for key, values in family.grid.samples():
             with at(key):
-                if values.get("file") is not None:
-                    values = values | {"file": _existing(folder, str(values["file"]))}
+                files = files_of(family.source["id"], values)
+                values = values | {k: _existing(folder, str(name)) for k, name in files.items()}
                 problem = problems.get(family.source["id"], **values)
             _check_fit(spec, problem)
 

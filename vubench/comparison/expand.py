@@ -18,6 +18,7 @@ from vubench.comparison.names import is_built_in
 from vubench.comparison.specs import ProblemSpec, SolverSpec
 from vubench.harness.experiment.kind import SettingError
 from vubench.harness.experiment.user_files import INSTALLED, entry_points, source_of
+from vubench.problems._registry import files_of
 
 
 class Variant(NamedTuple):
@@ -41,8 +42,8 @@ class Family(NamedTuple):
         for choice in self.grid.choices():
             options = {**self.grid.fixed, **choice}
             name = _label(self.name, options if self.shows_fixed else choice)
-            file = options.get("file") if "id" in self.source else None  # of a library problem
-            files = self.files if file is None else (str(file),)
+            read = files_of(self.source["id"], options) if "id" in self.source else {}
+            files = tuple(map(str, read.values())) or self.files
             yield Variant(name, self.source | {"options": options}, files)
 
 

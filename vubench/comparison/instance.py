@@ -12,6 +12,7 @@ from vubench.comparison.domain import Domain, read_domain
 from vubench.comparison.functions import load_function
 from vubench.harness.experiment import user_code
 from vubench.oracles.protocols import Oracle
+from vubench.problems._registry import files_of
 
 FACTS = ("x0", "f_star", "bounds", "constraints")  # what an entry may say of its problem
 
@@ -55,6 +56,5 @@ def field_of(record: Any, name: str) -> Any:
 @lru_cache(maxsize=1)  # the runs of a problem follow one another
 def _library(id: str, parameters: str) -> problems.Problem:
     values = json.loads(parameters)
-    if values.get("file") is not None:
-        values["file"] = user_code.host.locate(str(values["file"]))
+    values |= {key: user_code.host.locate(str(name)) for key, name in files_of(id, values).items()}
     return problems.get(id, **values)

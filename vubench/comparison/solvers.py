@@ -15,7 +15,7 @@ from vubench.comparison.domain import Domain
 from vubench.comparison.functions import load_function
 from vubench.comparison.instance import Instance
 from vubench.harness.experiment import clock
-from vubench.solvers.registry import DEFAULT, get_method
+from vubench.solvers.registry import get_method
 
 
 class Rules(NamedTuple):
@@ -112,7 +112,7 @@ def _built_in(name: str, options: dict[str, Any], rules: Rules) -> Solver:
         method.keeps_bounds,
         method.keeps_bounds and rules.subgradients,
         needs_hessian=method.needs_hessian,
-        takes_sums=method.name == DEFAULT,
+        takes_sums=method.takes_sums,
         foreign=False,
         tol=rules.tol,
     )

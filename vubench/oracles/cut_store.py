@@ -91,6 +91,15 @@ class CutStore(Store):
             return self.points[: self.size], self.values[: self.size, None]
         return self.best.x[None], self.best.values[None]
 
+    def table(self) -> CutTable:
+        """All the cuts that it holds, by term if it can."""
+        return self.with_given(self.term_cuts.table() if self.term_cuts else self.totals())
+
+    def with_given(self, cuts: CutTable) -> CutTable:
+        if not self.given.table.size or cuts.table.shape[1] < self.best.values.size:
+            return cuts
+        return cuts.joined(self.given.believed(cuts, self.noise))
+
     def totals(self) -> CutTable:
         """A copy of the sample, with the best answer."""
         sample = self.points[: self.size], self.values[: self.size], self.slopes[: self.size]

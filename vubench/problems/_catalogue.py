@@ -52,6 +52,7 @@ class Entry(NamedTuple):
 _TABLES = files("vubench.problems.collections") / "tables.toml"
 CATALOGUE: dict[str, Entry] = {}
 FROM_FILES: dict[str, Entry] = {}  # an id may stand in both
+COMPANIONS: dict[str, Callable[[Any], dict[str, str]]] = {}
 
 
 @cache
@@ -85,8 +86,15 @@ def application(id: str, name: str, source: str) -> Callable[[_F], _F]:
     return _enter(CATALOGUE, id, name, source, True, {})
 
 
-def from_file(id: str, name: str, format: str) -> Callable[[_F], _F]:
-    """Enter a convex problem whose data are in the parameter `file`."""
+def from_file(
+    id: str, name: str, format: str, companions: Callable[[Any], dict[str, str]] | None = None
+) -> Callable[[_F], _F]:
+    """Enter a convex problem whose data are in the parameter `file`.
+
+    `companions` gives, from that, the defaults of the parameters that name further files.
+    """
+    if companions is not None:
+        COMPANIONS[id] = companions
     return _enter(FROM_FILES, id, name, f"a file in the format of {format}", True, {})
 
 

@@ -1,11 +1,13 @@
 """Looking problems up by id and by named set."""
 
+import os
+from collections.abc import Mapping
 from importlib import import_module
 from itertools import chain
 from typing import Any
 
 from vubench._base.errors import InputError, resolve_name
-from vubench.problems._catalogue import CATALOGUE, FROM_FILES, Entry
+from vubench.problems._catalogue import CATALOGUE, COMPANIONS, FROM_FILES, Entry
 from vubench.problems._problem import Problem
 
 # Importing a family enters its problems in the catalogue.
@@ -28,6 +30,10 @@ _FAMILIES = (
     "applications.assignment",
     "applications.location",
     "applications.max_cut",
+    "applications.stochastic_lp",
+    "applications.unit_commitment",
+    "applications.network_design",
+    "applications.cutting_stock",
 )
 for _family in _FAMILIES:
     import_module(f"vubench.problems.{_family}")
@@ -95,6 +101,15 @@ def module_of(id: str) -> str:
     return _entries(_resolve(id))[0].facts.__module__
 
 
+def files_of(id: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The files that a problem reads with these values of its parameters, by parameter."""
+    if (file := values.get("file")) is None:
+        return {}
+    named = id in COMPANIONS and isinstance(file, str | os.PathLike)
+    usual = COMPANIONS[id](file) if named else {}
+    return {"file": file} | {key: values.get(key) or name for key, name in usual.items()}
+
+
 def parameters(id: str) -> dict[str, Any]:
     """List the keywords that `get` takes for a problem.
 
@@ -152,6 +167,7 @@ def get(id: str, **values: Any) -> Problem:
         if values and not valid:
             raise InputError(f"it takes no parameters, but got {', '.join(values)}")
         values = {resolve_name("parameter", key, valid): value for key, value in values.items()}
+        values |= files_of(id, values)
         if (file := values.pop("file", None)) is None:
             if id not in CATALOGUE:
                 raise InputError(f"it needs the parameter `file`, {FROM_FILES[id].source}")

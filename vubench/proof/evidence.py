@@ -69,8 +69,8 @@ class Evidence:
         if not self.convex:
             self.errors = self.errors._replace(contradictions=np.zeros(1))
             self.cuts = self._lowered(store.totals(), remote=True)
-        elif store.given.table.size and self.cuts.table.shape[1] == store.best.values.size:
-            self.cuts = self.cuts.joined(store.given.believed(self.cuts, store.noise))
+        else:
+            self.cuts = store.with_given(self.cuts)
 
     def _take(self, cuts: CutTable) -> bool:
         """Make these the cuts. Returns whether their contradictions are slight."""

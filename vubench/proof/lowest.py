@@ -3,18 +3,15 @@
 import math
 
 import numpy as np
-from scipy import sparse
 
 from vubench._base.status import Stop
 from vubench._base.types import Array, Indices
-from vubench.feasible.bounds import Box
-from vubench.feasible.programs import linear_program, without_remote_sides
 from vubench.proof.evidence import Bound, Evidence, higher
-from vubench.proof.refinement import Weights, as_proof, highest_of_each
+from vubench.proof.master import solve_master
+from vubench.proof.refinement import as_proof, highest_of_each
 from vubench.proof.sizes import MOST_ENTRIES, entries, is_small, model_of
 
 _MOST_NONZEROS = 300_000  # of a program for HiGHS
-_REMOTE = 1e14  # HiGHS fails on larger numbers, and says so on the screen
 _CLOSE = 1e-7  # of the gap: a bound this near to the model's minimum is not improved
 
 
@@ -53,35 +50,6 @@ def _dense_bound(evidence: Evidence, depth: float) -> Bound:
 
 def sparse_bound(evidence: Evidence, depth: float) -> Bound:
     """By HiGHS, for programs with too many variables or limits to be held densely."""
-    cuts, limits, x = evidence.cuts, evidence.limits, evidence.best.x
-    errors, m = _highest(evidence)[1], cuts.table.shape[1]
-    slopes, order = sparse.csr_array(cuts.slopes), errors.argsort(kind="stable")
-    order = order[errors[order] < _REMOTE * depth]
-    order = order[np.cumsum(np.diff(slopes.indptr)[order] + 1) <= _MOST_NONZEROS]
-    if order.size < m:
-        return Bound()
-    unit = 1e3 * depth  # of f. That of a variable makes its slopes about 1.
-    counts = np.bincount((slopes := slopes[order]).indices, minlength=x.size)
-    logs = np.bincount(slopes.indices, np.log(np.abs(slopes.data) + 1e-300), x.size)
-    units = np.exp(-logs / np.maximum(counts, 1))
-    owners = sparse.csr_array((-np.ones(order.size), (np.arange(order.size), cuts.terms[order])))
-    blocks, rows = [[slopes * units, owners]], [np.full(order.size, -np.inf), errors[order] / unit]
-    if limits.A is not None:
-        blocks.append([limits.A * units, None])
-        rooms = (side - limits.A @ x for side in (limits.row_lower, limits.row_upper))
-        rows = [np.append(old, room / unit) for old, room in zip(rows, rooms, strict=True)]
-    box = Box(
-        np.append((limits.lower - x) / (units * unit), np.full(m, -np.inf)),
-        np.append((limits.upper - x) / (units * unit), np.full(m, np.inf)),
-    )
-    cost = np.append(np.zeros(x.size), np.ones(m))
-    matrix = sparse.csr_array(sparse.block_array(blocks))
-    scaled = np.abs(matrix.data).max(initial=0) < _REMOTE
-    sides, box = (without_remote_sides(both, _REMOTE) for both in (Box(*rows), box))
-    if not scaled or (found := linear_program(cost, matrix, sides, box)) is None:
-        return Bound()
-    z, (of_cuts, of_rows) = found[0], np.split(found[1], [order.size])
-    weights = np.zeros(errors.size)
-    weights[order] = np.maximum(of_cuts, 0.0)
-    held = ((z >= box.upper) * 1.0 - (z <= box.lower))[: x.size]
-    return evidence.refined(cuts, Weights(weights, of_rows, held), quick=True)
+    cuts, errors, x = evidence.cuts, _highest(evidence)[1], evidence.best.x
+    found = solve_master(cuts, errors, evidence.limits, x, 1e3 * depth, _MOST_NONZEROS)
+    return Bound() if found is None else evidence.refined(cuts, found[1], quick=True)

@@ -19,6 +19,7 @@ class Method:
     summary: str
     keeps_bounds: bool = False
     needs_hessian: bool = False
+    takes_sums: bool = False  # whether it keeps a model of each term
 
     @cached_property
     def module(self) -> ModuleType:
@@ -35,6 +36,7 @@ METHODS = {
             "curvature_bundle",
             "the default: a bundle of curved cuts",
             keeps_bounds=True,
+            takes_sums=True,
         ),
         Method("vu", "vu.newton", "Mifflin–Sagastizábal, Algorithm 6", needs_hessian=True),
         Method("vu-qn", "vu.quasi_newton", "the VU-algorithm with a quasi-Newton U-Hessian"),
@@ -56,6 +58,13 @@ METHODS = {
             "baselines.level_bundle",
             "Lemaréchal–Nemirovskii–Nesterov's level method",
             keeps_bounds=True,
+        ),
+        Method(
+            "trust-region",
+            "baselines.trust_region",
+            "Linderoth–Wright's trust-region L-shaped method",
+            keeps_bounds=True,
+            takes_sums=True,
         ),
         Method("bfgs", "baselines.bfgs", "BFGS with a weak Wolfe line search"),
         Method("r-algorithm", "baselines.r_algorithm", "Shor's r-algorithm"),

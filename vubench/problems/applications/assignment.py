@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from vubench._base.errors import InputError
 from vubench._base.types import Array
 from vubench.problems._catalogue import Facts, from_file
-from vubench.problems._parameters import as_size
+from vubench.problems._parameters import as_flag, as_size
+from vubench.problems.applications.knapsack import best_load
 from vubench.problems.applications.separable import SeparableDual
 from vubench.problems.readers.or_library import read_assignments
 
@@ -25,34 +25,13 @@ class AssignmentDual(SeparableDual):
         for agent, knapsack in enumerate(
             zip(profits, self._weights, self._capacities, strict=True)
         ):
-            taken[agent, _best_load(*knapsack)] = 1
+            taken[agent, best_load(*knapsack)] = 1
         return (profits * taken).sum(axis=1), taken
-
-
-def _best_load(profits: Array, weights: Any, capacity: int) -> list[int]:
-    """The items of a most profitable load, by dynamic programming."""
-    items: list[int] = np.flatnonzero((profits > 0) & (weights <= capacity)).tolist()
-    if weights[items].sum() <= capacity:
-        return items
-    value, improved = np.zeros(capacity + 1), []  # the best profit for each capacity
-    for item in items:
-        without = value[weights[item] :]
-        loaded = value[: without.size] + profits[item]
-        improved.append(loaded > without)
-        np.maximum(without, loaded, out=without)
-    load = []
-    for item, helps in zip(reversed(items), reversed(improved), strict=True):
-        rest = capacity - weights[item]
-        if rest >= 0 and helps[rest]:
-            load.append(item)
-            capacity = rest
-    return load
 
 
 @from_file("generalized-assignment", "Generalized assignment (Lagrangian dual)", "OR-Library")
 def generalized_assignment(file: Any = None, instance: int = 1, maximize: bool = False) -> Facts:
-    if not isinstance(maximize, bool | np.bool_):
-        raise InputError(f"maximize must be true or false, not {maximize!r}")
+    maximize = as_flag("maximize", maximize)
     instances = read_assignments(file)
     costs, weights, capacities = instances[as_size("instance", instance, 1, len(instances)) - 1]
     costs = -costs if maximize else costs

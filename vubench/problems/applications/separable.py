@@ -1,12 +1,13 @@
 """Lagrangian duals whose subproblem falls into independent blocks."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from vubench._base.errors import InputError
 from vubench._base.types import Array
 from vubench.oracles.sums import Sum
 from vubench.problems.formulas.checked import Dual, quietly
@@ -35,6 +36,31 @@ class SeparableDual(Dual):
     def sum_oracles(self) -> dict[str, Any]:
         """The two oracle fields of a `Problem`, of which the first is a `Sum`."""
         return self.oracles() | {"oracle": _Blocks(self)}
+
+
+class SumDual(ABC):
+    """A dual that is a `Sum` for every method, and whose terms have primals of one shape."""
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+
+    @abstractmethod
+    def _terms(self, x: Array) -> tuple[Array, Any, Array]:
+        """Their values, subgradients and primals."""
+
+    @quietly
+    def with_primals(self, x: Array) -> tuple[Array, Any, Array]:
+        if x.shape != (self.n,):
+            raise InputError(f"x must be a vector of {self.n} numbers, not shape {x.shape}")
+        values, slopes, primals = self._terms(x)
+        return np.where(np.isfinite(values), values, np.inf), slopes, primals
+
+    def terms(self, x: Array) -> tuple[Array, Any]:
+        return self.with_primals(x)[:2]
+
+    def oracles(self) -> dict[str, Any]:
+        """The two oracle fields of a `Problem`."""
+        return {"oracle": Sum(self.terms), "primal_oracle": Sum(self.with_primals)}
 
 
 class _Blocks(Sum):

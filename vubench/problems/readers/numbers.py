@@ -150,6 +150,15 @@ class Numbers:
         self.finish()
         return table
 
+    def lines(self, count: int, width: int, what: str) -> Any:
+        """The indices of the numbers on the next lines, each of which must have `width` of them."""
+        filled = np.flatnonzero(self._per_line)
+        filled = filled[self._per_line[filled].cumsum() > self.at][:count]
+        if (wrong := filled[self._per_line[filled] != width]).size:
+            fault = f"expected {width} numbers ({what}), but found {self._per_line[wrong[0]]}"
+            raise damaged(self._path, self._first_line + wrong[0], fault)
+        return self.take(count * width, f"{count:,} lines ({what})").reshape(count, width)
+
     def finish(self) -> None:
         if self.left:
             fault = f"the announced data are complete, but {self.left:,} more numbers follow"

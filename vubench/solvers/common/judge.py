@@ -56,7 +56,7 @@ def proved_already(run: Run) -> Steps[Stop | None]:
     run.keeper.hold(evidence, bound)
     report = {
         "certificate": Certificate(x, f, np.zeros(x.size), f - bound.value),
-        "primal": recovered(evidence, bound.proof),
+        "primal": recovered(run.store, bound.proof),
         "multipliers": bound.proof.multipliers,
     }
     run.report = report.copy
