@@ -3,6 +3,7 @@
 import errno
 import importlib
 import os
+import pkgutil
 import subprocess
 import sys
 
@@ -10,7 +11,9 @@ import pytest
 from numba.core.caching import IndexDataCacheFile
 from numba.core.cpu import CPUTargetOptions
 
+import vubench
 from vubench._base import kernel_cache
+from vubench._base.kernel_cache import _ingredients
 
 FILES = {
     "k_constants": "from collections import namedtuple\nA = 1\nPair = namedtuple('Pair', 'u v')\n",
@@ -118,3 +121,12 @@ print(vubench.minimize(terms, 0 * d, bounds=[(0, 1)] * 40).history.tolist())
     )
     assert b"compiling" in first.stderr and b"compiling" not in second.stderr
     assert first.stdout == second.stdout
+
+
+def test_no_kernel_has_an_address_in_its_key():
+    """Such a kernel would be compiled anew by every process."""
+    for found in pkgutil.walk_packages(vubench.__path__, "vubench."):
+        if found.name.split(".")[1] in ("_base", "oracles", "proof", "qp", "solvers"):
+            for name, value in vars(importlib.import_module(found.name)).items():
+                if hasattr(value, "py_func"):
+                    assert " at 0x" not in repr(list(_ingredients(value, (), set()))), name

@@ -29,10 +29,11 @@ def fit(x):
 
 
 def terms(x, form):
-    signs = np.sign(A @ x - Y)
+    """The square keeps the run going for more calls than a polyhedral sum would."""
+    signs = np.sign(r := A @ x - Y)
     return (
-        signs * (A @ x - Y),
-        form(signs[:, None] * A),
+        signs * r + r**2,
+        form((signs + 2 * r)[:, None] * A),
         [np.full(i % 3, s) for i, s in enumerate(signs)],
     )
 

@@ -16,7 +16,7 @@ NO_HESSIANS = [name for name, method in METHODS.items() if not method.needs_hess
 SUCCEEDING = {
     "curvature-bundle": 0.85,
     **dict.fromkeys(["n1cv2", "variable-metric", "proximal-bundle"], 0.65),
-    **dict.fromkeys(["vu-qn", "r-algorithm", "level-bundle"], 0.3),
+    **dict.fromkeys(["vu-qn", "r-algorithm", "level-bundle", "trust-region"], 0.3),
     "bfgs": 0.15,
     **dict.fromkeys(["subgradient", "volume"], 0),
 }

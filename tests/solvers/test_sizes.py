@@ -9,7 +9,7 @@ import vubench
 from vubench.solvers.common.judge import LARGEST_PROVED
 from vubench.solvers.curvature_bundle.constants import CONSTANTS
 from vubench.solvers.sums.groups import LARGEST_FACTORED
-from vubench.solvers.sums.subproblem import _LARGEST_RESCUED
+from vubench.solvers.sums.solver import _LARGEST_MATRIX, _SMALL
 from vubench.solvers.values_only.frame import MOST_ROTATED
 
 
@@ -55,7 +55,7 @@ def test_the_bounds_stay_in_the_qp_or_leave_it(active):
     assert_solved(oracle, n, oracle(a.clip(0))[0], bounds=Bounds(0, np.inf))
 
 
-@around(LARGEST_FACTORED, _LARGEST_RESCUED)
+@around(_SMALL, LARGEST_FACTORED, _LARGEST_MATRIX)
 def test_a_sum(n):
     terms, least = quadratic(n)
     assert_solved(terms, n, least, bounds=Bounds(0, 1))

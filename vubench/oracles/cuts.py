@@ -41,6 +41,14 @@ class Table(NamedTuple):
         return Table(self.matrix[rows], self.numbers[rows], self.terms[rows], primals)
 
 
+class Origin(NamedTuple):
+    """Hints from the run that cuts come from: its best point, and the weights of its proof."""
+
+    x: Array
+    weights: Array | None = None  # one for each cut
+    multipliers: Array | None = None  # of the constraints, and then of the feasibility cuts
+
+
 def joined(tables: Sequence[Table]) -> Table:
     if len(tables := [table for table in tables if table.size] or tables[:1]) == 1:
         return tables[0]
@@ -77,14 +85,16 @@ class _Held:
         """Only arrays of NumPy, so that any later release can read them, with any SciPy."""
         A, *rest = self._table
         matrix = (A.data, A.indices, A.indptr, A.shape) if sparse.issparse(A) else A
-        return vars(self) | {"version": _VERSION, "_table": (matrix, *rest)}
+        plain = {key: tuple(v) if isinstance(v, Origin) else v for key, v in vars(self).items()}
+        return plain | {"version": _VERSION, "_table": (matrix, *rest)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if (version := state.pop("version")) != _VERSION:
             raise InputError(f"these cuts have format {version}: they need a later vubench")
         A, *rest = state["_table"]
         matrix = sparse.csr_array(A[:3], A[3]) if isinstance(A, tuple) else A
-        vars(self).update(state, _table=Table(matrix, *rest))
+        origin = {"_origin": Origin(*state["_origin"])} if state.get("_origin") else {}
+        vars(self).update(state | origin, _table=Table(matrix, *rest))
 
 
 class Infeasible(_Held):
@@ -188,7 +198,7 @@ class Cuts(_Held):
         self._by_terms, self.feasibility = terms is not None, feasibility
         names, terms = ("slopes", "offsets", "cut"), 0 if terms is None else terms
         self._table = _read("Cuts", names, slopes, offsets, terms, primals, 0)
-        self._best: Array | None = None  # the best point of the run that they come from
+        self._origin: Origin | None = None
 
     @property
     def slopes(self) -> Any:
@@ -206,7 +216,7 @@ class Cuts(_Held):
         if (rows := rows_of(self)) is not None:
             gone = np.setdiff1d(self.terms, table.terms)
             rows = rows.chosen(np.flatnonzero(~np.isin(rows.terms, gone)))
-        return as_cuts(table, rows, self._by_terms, self._best)
+        return as_cuts(table, rows, self._by_terms, self._origin and Origin(self._origin.x))
 
     def __eq__(self, other: object) -> bool:
         same = isinstance(other, Cuts) and self.feasibility == other.feasibility
@@ -225,9 +235,11 @@ def as_infeasible(rows: Table | None) -> Infeasible | None:
     return found
 
 
-def as_cuts(table: Table, rows: Table | None, by_terms: bool, best: Array | None = None) -> Cuts:
+def as_cuts(table: Table, rows: Table | None, by_terms: bool, origin: Origin | None = None) -> Cuts:
     cuts = Cuts.__new__(Cuts)
-    vars(cuts).update(_by_terms=by_terms, feasibility=as_infeasible(rows), _table=table, _best=best)
+    vars(cuts).update(
+        _by_terms=by_terms, feasibility=as_infeasible(rows), _table=table, _origin=origin
+    )
     return cuts
 
 
@@ -257,7 +269,7 @@ def read_cuts(given: Cuts | Infeasible, n: int, what: str, term: int | None = No
             raise BadAnswer("Infeasible has no row (return inf if none is known)")
         return as_cuts(no_cuts(n), copied(given), True)
     rows = None if given.feasibility is None else copied(given.feasibility)
-    return as_cuts(copied(given), rows, given._by_terms or term is not None, given._best)
+    return as_cuts(copied(given), rows, given._by_terms or term is not None, given._origin)
 
 
 def joined_cuts(parts: Sequence[Cuts]) -> Cuts:

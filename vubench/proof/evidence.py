@@ -47,7 +47,9 @@ class Evidence:
     cuts: CutTable
     errors: Errors
 
-    def __init__(self, store: CutStore, feasible: FeasibleSet, tol: float) -> None:
+    def __init__(
+        self, store: CutStore, feasible: FeasibleSet, tol: float, given: bool = True
+    ) -> None:
         self.store, self.feasible, self.best = store, feasible, store.best
         self.limits = Limits(*feasible.given_box, *(feasible.given or ())[:3])
         self.sides = 0  # the finite ones, of all the limits
@@ -69,7 +71,7 @@ class Evidence:
         if not self.convex:
             self.errors = self.errors._replace(contradictions=np.zeros(1))
             self.cuts = self._lowered(store.totals(), remote=True)
-        else:
+        elif given:
             self.cuts = store.with_given(self.cuts)
 
     def _take(self, cuts: CutTable) -> bool:

@@ -1,4 +1,4 @@
-"""A method's own weights as a short cut to a proof."""
+"""Short cuts to a proof: a method's own weights, and those of an earlier run."""
 
 from typing import Any, NamedTuple
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from vubench._base.types import Array, Indices
 from vubench.feasible.region import Multipliers
+from vubench.oracles.cuts import Origin
 from vubench.oracles.keys import highest_of_keys, keys_of, places_of
 from vubench.proof.evidence import Bound, Evidence
-from vubench.proof.refinement import Weights
+from vubench.proof.refinement import Weights, as_proof
 
 _TRACE = 1e-12  # an interior point leaves such weights on cuts that play no part
 _HELD = 1e-9  # and this share of the slopes' size on bounds
@@ -35,3 +36,16 @@ def hinted(evidence: Evidence, hint: Hint, multipliers: Multipliers) -> Bound:
     held = np.where(np.abs(held) > _HELD * (weights @ abs(cuts.slopes)), held, 0.0)
     found = Weights(weights, np.zeros(0) if rows is None else rows, held)
     return evidence.refined(cuts, found, quick=True)
+
+
+def repeated(evidence: Evidence, origin: Origin | None) -> Bound:
+    """What the weights of an earlier proof prove now, if its cuts are the first given ones."""
+    if origin is None or origin.weights is None or origin.multipliers is None:
+        return Bound()
+    cuts, weights, multipliers = evidence.cuts, origin.weights, origin.multipliers
+    places = cuts.given[: weights.size]
+    if places.size < weights.size or multipliers.size > evidence.limits.row_lower.size:
+        return Bound()
+    return evidence.checked(
+        as_proof(cuts, np.bincount(places, weights, cuts.terms.size).astype(float), multipliers)
+    )

@@ -20,11 +20,8 @@ def solve_master(
 
     `unit` is a typical change of f. The program takes the nearest cuts, up to the `most` nonzeros.
     """
-    slopes, order, m = (
-        sparse.csr_array(cuts.slopes),
-        errors.argsort(kind="stable"),
-        cuts.table.shape[1],
-    )
+    slopes, m = sparse.csr_array(cuts.slopes), cuts.table.shape[1]
+    order = errors.argsort(kind="stable")
     order = order[errors[order] < 1e-3 * _REMOTE * unit]
     order = order[np.cumsum(np.diff(slopes.indptr)[order] + 1) <= most]
     if np.unique(cuts.terms[order]).size < m:
@@ -33,6 +30,11 @@ def solve_master(
     counts = np.bincount((slopes := slopes[order]).indices, minlength=x.size)
     logs = np.bincount(slopes.indices, np.log(np.abs(slopes.data) + 1e-300), x.size)
     units = np.exp(-logs / np.maximum(counts, 1))
+    # Cuts of one term often share most entries. Its highest cut then goes into the cost.
+    tops = slopes[np.unique(cuts.terms[order], return_index=True)[1]]
+    linear, changes = np.zeros(x.size), slopes - tops[cuts.terms[order]]
+    if changes.nnz < slopes.nnz / 2:
+        linear, slopes = tops.sum(axis=0) * units, changes
     owners = sparse.csr_array((-np.ones(order.size), (np.arange(order.size), cuts.terms[order])))
     blocks, rows = [[slopes * units, owners]], [np.full(order.size, -np.inf), errors[order] / unit]
     if limits.A is not None:
@@ -43,7 +45,7 @@ def solve_master(
         np.append((limits.lower - x) / (units * unit), np.full(m, -np.inf)),
         np.append((limits.upper - x) / (units * unit), np.full(m, np.inf)),
     )
-    cost = np.append(np.zeros(x.size), np.ones(m))
+    cost = np.append(linear, np.ones(m))
     matrix = sparse.csr_array(sparse.block_array(blocks))
     scaled = np.abs(matrix.data).max(initial=0) < _REMOTE
     sides, box = (without_remote_sides(both, _REMOTE) for both in (Box(*rows), box))

@@ -122,7 +122,7 @@ class Call:
             and summary(np.concatenate([*rows.A.nonzero(), rows.A.data, *rows[1:3]])),
         }
         if self.cuts is not None:
-            identity["cuts"] = summary([self.cuts._table, rows_of(self.cuts), self.cuts._best])
+            identity["cuts"] = summary([self.cuts._table, rows_of(self.cuts), self.cuts._origin])
         options = {k: str(v) for k, v in self._chosen_options().items() if not callable(v)}
         return Checkpoint(self._path, identity | options)
 
@@ -137,8 +137,6 @@ class Call:
             raise InputError(f"method {name!r} cannot keep feasibility cuts; {DEFAULT!r} can")
         if not self.terms and cuts.terms.any():
             raise InputError(f"cuts has a cut of term {cuts.terms.max()}, but the oracle is no Sum")
-        if cuts._best is not None and cuts._best.size != self.x0.size:
-            cuts._best = None
         return cuts
 
     def _checked_prove(self, prove: Any) -> bool | None:

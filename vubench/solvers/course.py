@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from vubench._base.status import Stop
-from vubench._base.types import Array
+from vubench.oracles.cuts import Origin
 from vubench.solvers.call import Call
 from vubench.solvers.common.judge import judged, proved_already
 from vubench.solvers.common.run import Endless, Restart, Run, Steps
@@ -17,9 +17,11 @@ from vubench.solvers.registry import DEFAULT
 def course(run: Run, call: Call) -> Steps[Stop]:
     """The points to evaluate after the start, with the ends of iterations. Returns the end."""
     cuts = call.cuts if run.store.given.table.size else None
+    doubted = cuts is not None and cuts._origin is None
     while True:
+        run.doubts_cuts = doubted and run.prove is not False
         try:
-            if cuts and (end := (yield from _from_cuts(run, cuts._best))):
+            if cuts and (end := (yield from _from_cuts(run, cuts._origin))):
                 return end
             return (yield from _engine(run, call))
         except Restart:
@@ -27,17 +29,17 @@ def course(run: Run, call: Call) -> Steps[Stop]:
             cuts = None
 
 
-def _from_cuts(run: Run, earlier: Array | None) -> Steps[Stop | None]:
+def _from_cuts(run: Run, origin: Origin | None) -> Steps[Stop | None]:
     """Try for a proof at the start, and then at the best point of the run that found the cuts."""
-    if (end := (yield from proved_already(run))) or earlier is None:
+    if (end := (yield from proved_already(run, origin))) or origin is None:
         return end
     start = run.start
-    if np.array_equal(x := run.feasible.project(earlier, start.x), start.x):
+    if np.array_equal(x := run.feasible.project(origin.x, start.x), start.x):
         return None
     if not (answer := (yield x)).f < start.f:
         return None
     run.start = answer
-    return (yield from proved_already(run))
+    return (yield from proved_already(run, origin))
 
 
 def _engine(run: Run, call: Call) -> Steps[Stop]:

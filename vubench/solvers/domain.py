@@ -73,12 +73,13 @@ class Domain:
 
     def add(self, rows: Table, at: Answer, store: Store) -> Stop | None:
         """Take in rows that came with this answer. Returns the end, if no point is left."""
+        rows = _without_noise(rows, at.x)
         if (points := _finite_points(store, at)).size:
             sides = np.maximum(rows.numbers, (rows.matrix @ points.T).max(axis=1))
             rows = rows._replace(numbers=sides)
         if refused := at.is_explained and _touches(rows, at.x):
             self._refusals = min(self._refusals + 1, len(_MARGINS) - 1)
-        both = joined([self.rows, rows._replace(matrix=sparse.csr_array(rows.matrix))])
+        both = joined([self.rows, rows])
         keys = keys_of(both.matrix, 0 * both.terms)
         tightest, firsts = (
             highest_of_keys(keys, -both.numbers),
@@ -117,8 +118,17 @@ class Domain:
         if (given := self._limits.given) is not None:
             A = sparse.vstack([given.A, A], "csr")
             lower, sides = np.append(given.lower, lower), np.append(given.upper, sides)
-        (A := sparse.csr_array(A, copy=True)).eliminate_zeros()
-        return as_rows(A, lower, sides)
+        return as_rows(sparse.csr_array(A), lower, sides)
+
+
+def _without_noise(rows: Table, x: Array) -> Table:
+    """A ray times a matrix leaves rounding errors in place of zeros, and those mislead scaling."""
+    A = sparse.csr_array(rows.matrix, copy=True)
+    sizes, lengths = np.abs(A.data), np.diff(A.indptr)
+    largest, terms = abs(A).max(axis=1).toarray().repeat(lengths), _sizes(rows, x).repeat(lengths)
+    A.data[(sizes <= _BLURRED * largest) & (sizes * np.abs(x)[A.indices] <= _BLURRED * terms)] = 0.0
+    A.eliminate_zeros()
+    return rows._replace(matrix=A)
 
 
 def _sizes(rows: Table, x: Array) -> Array:
@@ -143,5 +153,7 @@ def _named(rows: Table, i: int) -> str:
 
 
 def _misfit(rows: Table, like: Answer) -> str:
+    if like.terms is None:  # it may be the total of a Sum
+        rows = rows._replace(terms=0 * rows.terms)
     by_terms = rows.primals is None or like.primals is None or ANY_TERM not in rows.terms
     return misfit(rows, like, by_terms, "row")

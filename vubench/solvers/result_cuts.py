@@ -6,8 +6,9 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from vubench.oracles.cut_store import CutStore
-from vubench.oracles.cuts import Table, as_cuts, rows_of
+from vubench.oracles.cuts import Origin, Table, as_cuts, rows_of
 from vubench.oracles.given_cuts import Refuted
+from vubench.oracles.keys import keys_of, places_of
 from vubench.oracles.primals import combined
 from vubench.proof.evidence import padded
 from vubench.solvers.call import Call
@@ -20,9 +21,13 @@ def add_cuts(
     result: OptimizeResult, store: CutStore, domain: Domain, cuts: Table, call: Call
 ) -> None:
     """`cuts` are those that the run has learned."""
-    rows, best = domain.rows, store.best.x.copy() if store.size else None
+    rows, origin = domain.rows, Origin(store.best.x.copy()) if store.size else None
+    if origin and cuts.size and (proof := result.proof) is not None:
+        places = places_of(keys_of(proof.slopes, proof.terms), keys_of(cuts.matrix, cuts.terms))
+        weights = np.bincount(places, proof.weights, cuts.size).astype(float)
+        origin = Origin(origin.x, weights, proof.multipliers.copy())
     own = rows.chosen(np.arange(rows.size)) if rows.size else None
-    result["cuts"] = as_cuts(cuts, own, call.terms, best)
+    result["cuts"] = as_cuts(cuts, own, call.terms, origin)
     refuted = store.given.refuted
     result["refuted_cuts"] = np.array(sorted(c.place for c in refuted if not c.call), int)
     if rows.size:
@@ -51,7 +56,7 @@ def _split_multipliers(result: OptimizeResult, store: CutStore, domain: Domain) 
         result["multipliers"] = multipliers[:first]
     if "primal" in result and rows.primals is not None:
         weights = np.pad(multipliers[first:], (0, first + rows.size - multipliers.size))
-        rays = rows._replace(terms=np.maximum(rows.terms, 0))
+        rays = rows._replace(terms=np.maximum(rows.terms, 0) * (store.best.terms is not None))
         result["primal"] = combined(rays, weights, store.best, onto=result["primal"])
 
 

@@ -2,7 +2,7 @@ import daqp
 import numpy as np
 import pytest
 
-from vubench.solvers.sums import dual_ascent, interior_point
+from vubench.solvers.sums import dual_ascent, interior_point, row_space
 from vubench.solvers.sums.cholesky import backward, factor, forward, sparse_order
 from vubench.solvers.sums.problem import Problem
 from vubench.solvers.sums.rows import as_rows
@@ -34,26 +34,28 @@ def daqp_step(G, problem, H):
 
 @pytest.mark.parametrize(("n", "density"), [(5, 1), (40, 1), (40, 0.2), (90, 0.005)])
 @pytest.mark.parametrize("seed", range(3))
-def test_both_solvers_agree_with_daqp(seed, n, density, monkeypatch):
+def test_all_solvers_agree_with_daqp(seed, n, density, monkeypatch):
     G, problem = random_problem(seed, n, density)
     H, none = np.geomspace(0.1, 10, n), np.zeros((0, 0))
     expected = daqp_step(G, problem, np.diag(H))
     monkeypatch.setattr(dual_ascent, "_ACCURACY", 1e-10)
     start = np.zeros(len(G))
     start[problem.starts[:-1]] = 1
-    d, weights, solved = dual_ascent.DualAscent(1).solve(problem, H, start, 0.0)
+    d, weights, solved = dual_ascent.DualAscent().solve(problem, H, start, 0.0)
     assert solved and d == pytest.approx(expected, abs=1e-3)
 
-    for B in (none, np.ones((n, n))):
+    coupled = row_space.coupling(problem, row_space.coupling_rows(problem))
+    assert density > 0.01 or coupled.members.size < len(G) - 6
+    for B, rows in ((none, None), (none, coupled), (np.ones((n, n)), None)):
         full = np.diag(H) + (B if B.size else 0)
         best = daqp_step(G, problem, full)
-        d, weights = interior_point.solve(problem, H, B, 1.0, 1e-9)
+        d, weights, closed = interior_point.solve(problem, H, B, 1.0, 1e-9, rows)
 
         def value(d, full=full):
             tops = np.maximum.reduceat(G @ d - problem.offsets, problem.starts)[:-1]
             return d @ full @ d / 2 + problem.linear @ d + tops.sum()
 
-        assert value(d) == pytest.approx(value(best), rel=1.1e-3)
+        assert closed and value(d) == pytest.approx(value(best), rel=0.031)
         assert (G @ d - problem.offsets)[-8:].max() < 1e-9 and weights[:-2].min() > 0
         assert np.add.reduceat(weights, problem.starts)[:-1] == pytest.approx(np.ones(20))
 

@@ -4,7 +4,8 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint, linprog
 
 import vubench
-from vubench.solvers.sums import groups, model, subproblem
+from vubench.solvers.sums import groups, model, solver
+from vubench.solvers.sums.row_space import coupling, coupling_rows
 
 
 def absolute_loss(X, y, form=np.asarray):
@@ -59,14 +60,20 @@ def test_a_fit_takes_a_fraction_of_the_calls_and_recovers_the_dual(form):
     assert result.nfev < plain.nfev / 3
 
 
-@pytest.mark.parametrize("way", ["factored", "ascent", "rescued", "grouped", "aggregated"])
+@pytest.mark.parametrize(
+    "way", ["factored", "by rows", "ascent", "rescued", "grouped", "aggregated"]
+)
 def test_a_covering_dual_gives_the_linear_relaxation(way, monkeypatch):
     if way in ("ascent", "rescued"):
-        monkeypatch.setattr(subproblem, "LARGEST_FACTORED", 0)
+        monkeypatch.setattr(solver, "LARGEST_FACTORED", 0)
+        monkeypatch.setattr(solver, "_CHEAP", -1)
     if way == "ascent":
-        monkeypatch.setattr(subproblem, "_LARGEST_RESCUED", 0)
+        monkeypatch.setattr(solver, "_LARGEST_MATRIX", -1)
     if way == "rescued":
-        monkeypatch.setattr(subproblem, "_PATIENCE_WITH_RESCUE", 1e-9)
+        monkeypatch.setattr(solver, "_ITERATIONS", 1e-9)
+    if way == "by rows":
+        monkeypatch.setattr(solver, "_SMALL", 0)
+        monkeypatch.setattr(solver, "_work", lambda p: (0, coupling(p, coupling_rows(p))))
     if way == "grouped":  # the first answers are small enough, and a later one is not
         monkeypatch.setattr(groups, "_MOST_WORK", 1300)
         monkeypatch.setattr(groups, "_MOST_ENTRIES", 10**9)
@@ -115,7 +122,8 @@ def test_linear_constraints_hold_at_every_call_and_have_their_multipliers(
     seed, ascent, monkeypatch
 ):
     if ascent:
-        monkeypatch.setattr(subproblem, "LARGEST_FACTORED", 0)
+        monkeypatch.setattr(solver, "LARGEST_FACTORED", 0)
+        monkeypatch.setattr(solver, "_CHEAP", -1)
     rng, (X, y) = np.random.default_rng(seed), data(seed=seed)
     A, inside = rng.integers(-1, 2, (5, 6)) + np.eye(5, 6) / 2, rng.standard_normal(6)
     lower, upper = A @ inside - [0, 0, 0.1, 1, 50], A @ inside + [0, 0.5, 0.1, 1, 50]

@@ -89,7 +89,7 @@ class Scenarios:
         if x.shape != (n,):
             raise InputError(f"x must be a vector of {n} numbers, not shape {x.shape}")
         i, j = self._i[self._coupling] - k, self._j[self._coupling]
-        second = _program(mean.cost[n:], self.matrix(mean)[k:, n:], *_second_stage(mean, k, n))
+        second = highs_program(mean.cost[n:], self.matrix(mean)[k:, n:], *_second_stage(mean, k, n))
         values, slopes, rows = np.zeros(count + 1), np.zeros((count + 1, n)), []
         for s, probability in enumerate(self._probabilities):
             data = self.data(self._values[s])
@@ -97,9 +97,9 @@ class Scenarios:
             used = np.bincount(i, coupling * x[j], self._shape[0] - k)
             sides, bounds = _second_stage(data, k, n, used)
             self._change(second, data, sides, bounds)
-            value, duals = _solved(second)
+            value, duals = solved(second)
             if infeasible := value == np.inf:
-                value, duals = _solved(_least_violation(self.matrix(data)[k:, n:], sides, bounds))
+                value, duals = solved(_least_violation(self.matrix(data)[k:, n:], sides, bounds))
             slope = -np.bincount(j, coupling * duals[i], n)
             if not infeasible:
                 values[s], slopes[s] = probability * value, probability * slope
@@ -126,7 +126,7 @@ def _second_stage(data: _Data, k: int, n: int, used: Any = 0.0) -> tuple[Any, An
     return [side[k:] - used for side in data.rows], [side[n:] for side in data.bounds]
 
 
-def _program(cost: Array, matrix: Any, sides: Any, bounds: Any) -> Any:
+def highs_program(cost: Array, matrix: Any, sides: Any, bounds: Any) -> Any:
     try:
         import highspy
     except ImportError:
@@ -145,10 +145,10 @@ def _least_violation(matrix: Any, sides: Any, bounds: Any) -> Any:
     (m, n), identity = matrix.shape, sparse.eye_array(matrix.shape[0])
     wider = np.append(bounds[0], np.zeros(2 * m)), np.append(bounds[1], np.full(2 * m, np.inf))
     cost = np.repeat([0.0, 1.0], [n, 2 * m])
-    return _program(cost, sparse.hstack([matrix, identity, -identity]), sides, wider)
+    return highs_program(cost, sparse.hstack([matrix, identity, -identity]), sides, wider)
 
 
-def _solved(program: Any) -> tuple[float, Array]:
+def solved(program: Any) -> tuple[float, Array]:
     """The minimum, which may be infinite, and the duals of the rows."""
     for _ in range(2):
         program.run()
@@ -179,8 +179,8 @@ def stochastic_lp(
         raise record.error("integer variables are not supported; relax=true drops that demand")
     terms, k, n = Scenarios(model), model.rows, model.columns
     mean, matrix = terms.mean, terms.matrix(terms.mean)
-    program, (lower, upper) = _program(mean.cost, matrix, mean.rows, mean.bounds), mean.bounds
-    x0 = program.getSolution().col_value[:n] if np.isfinite(_solved(program)[0]) else np.zeros(n)
+    program, (lower, upper) = highs_program(mean.cost, matrix, mean.rows, mean.bounds), mean.bounds
+    x0 = program.getSolution().col_value[:n] if np.isfinite(solved(program)[0]) else np.zeros(n)
     sides = np.where(np.isinf([lower, upper]), np.array(None), [lower, upper])[:, :n]
     first = (matrix[:k, :n].toarray(), *(side[:k] for side in mean.rows))
     return {

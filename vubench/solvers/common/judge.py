@@ -6,14 +6,16 @@ import numpy as np
 
 from vubench._base.status import Status, Stop
 from vubench.feasible.region import Multipliers
+from vubench.oracles.cuts import Origin
 from vubench.proof.evidence import Bound, Evidence
-from vubench.proof.hints import hinted
+from vubench.proof.hints import hinted, repeated
 from vubench.proof.learned import recovered
 from vubench.proof.search import checks_of_convexity, search
 from vubench.solvers.common.estimate import is_plausible
 from vubench.solvers.common.run import Certificate, Claim, Done, Endless, Run, Steps, Verdict
 
 LARGEST_PROVED = 200  # variables, up to which success needs a proof by default
+_TESTS = 2  # the calls that are spent on cuts which do not come from a result
 _MOST_SEARCHES = 4  # that spend calls while f stays where it is
 
 _PROVED = "The answers prove that no point is lower by more than {:.1e}, if f is convex."
@@ -47,10 +49,14 @@ def judged(run: Run, method: Endless) -> Steps[Stop]:
         return stop.with_traceback(None)
 
 
-def proved_already(run: Run) -> Steps[Stop | None]:
-    """The end of a run whose given cuts prove that its best point is optimal. It spends no call."""
+def proved_already(run: Run, origin: Origin | None) -> Steps[Stop | None]:
+    """The end of a run whose given cuts prove that its best point is optimal."""
     evidence, (x, f) = Evidence(run.store, run.feasible, run.tol), run.store.best[:2]
-    bound = (yield from search(evidence, 0, bool(run.prove), False))[0]
+    if not evidence.suffices(bound := repeated(evidence, origin)):
+        bound = (yield from search(evidence, 0, bool(run.prove), False))[0]
+    if evidence.convex and evidence.suffices(bound) and (yield from _tested(run, bound)):
+        evidence, (x, f) = Evidence(run.store, run.feasible, run.tol), run.store.best[:2]
+        bound = evidence.checked(bound.proof)
     if not (evidence.convex and evidence.suffices(bound) and bound.proof and run.keeper):
         return None
     run.keeper.hold(evidence, bound)
@@ -61,6 +67,18 @@ def proved_already(run: Run) -> Steps[Stop | None]:
     }
     run.report = report.copy
     return Stop(Status.CONVERGED, _PROVED.format(f - bound.value))
+
+
+def _tested(run: Run, bound: Bound) -> Steps[bool]:
+    """Look for a lower value as if no cut were given. Returns whether calls were spent.
+
+    A false cut can hide the minimum: the method stops where it meets f, and so never refutes it.
+    """
+    if not (run.doubts_cuts and bound.proof and bound.proof.given.size):
+        return False
+    run.doubts_cuts, calls = False, run.store.calls
+    yield from search(Evidence(run.store, run.feasible, run.tol, given=False), _TESTS, False, False)
+    return run.store.calls > calls
 
 
 class Judge:
@@ -116,6 +134,8 @@ class Judge:
             self._checked = True
             for point in checks_of_convexity(evidence, bound.proof):
                 _ = yield point
+        if closed:
+            yield from _tested(run, bound)
         if evidence.convex and store.calls > calls:  # the probes may have contradicted it
             hidden, evidence = evidence.errors.hidden, self._evidence()
             evidence.allow_for(hidden)

@@ -79,6 +79,7 @@ class Run:
     # The method's fields of the result, and its "certificate". The driver may call it whenever the
     # method waits at a `yield` or has ended, so it must change nothing.
     report: Callable[[], dict[str, Any]] = dict
+    doubts_cuts: bool = False  # whether given cuts are tested before a proof rests on them
     remark: str = ""  # is added to the message, however the run ends
 
     @property

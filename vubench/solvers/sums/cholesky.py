@@ -18,6 +18,7 @@ from vubench.solvers.sums.rows import Rows
 
 _SPARSE = 0.3  # rows are eliminated one by one while at most this share of their entries is filled
 _LEAST_SPARSE = 24  # the order below which that does not pay
+SHIFTS = (2e-15, 1e-13, 1e-10, 1e-6)  # of the diagonal: the least that lets a factor exist is used
 _PANEL = 400  # rows that are eliminated between two looks at the clock
 
 

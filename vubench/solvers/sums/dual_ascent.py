@@ -7,6 +7,7 @@ iterates and a penalty that balances primal and dual movement, as in PDLP (Apple
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from vubench._base.jit import strict_kernel
 from vubench._base.kernel_clock import is_late
 from vubench._base.linalg import norm
 from vubench._base.types import Array, Indices
-from vubench.solvers.sums.problem import Problem
+from vubench.solvers.sums.problem import Problem, restricted, working_set
 from vubench.solvers.sums.rows import Rows, combine, force, magnitudes, times
 
 _PLAIN_SWEEPS = 10  # before the penalty comes in
@@ -26,29 +27,33 @@ _ACCURACY = 0.1  # the duality gap that ends the sweeps, as a share of the fall
 _NEGLIGIBLE_GAP = 0.1  # of the tolerance
 _WORK = 200_000_000  # nonzeros visited, after which a rough step will do
 _ROUGH = 0.7  # the gap of such a step
+_PATIENCE = 30  # times that work, after which the sweeps give up
 _LEAST_SWEEPS = 200
 
 
 class DualAscent:
-    def __init__(self, patience: int) -> None:
-        self._patience = patience  # the multiple of that work after which the sweeps give up
+    def __init__(self) -> None:
         self._stiffness = 0.0  # H times the last penalty, where the next subproblem takes up
 
     def solve(
-        self, problem: Problem, H: Array, weights: Array, tolerance: float
+        self, problem: Problem, H: Array, weights: Array, tolerance: float, most: float = math.inf
     ) -> tuple[Array, Array, bool]:
-        """The step, the multipliers, and whether the gap has closed. H is a diagonal."""
+        """The step, the multipliers, and whether the gap has closed. H is a diagonal.
+
+        If another solver can take over, it visits at `most` so many nonzeros.
+        """
         rows = problem.rows
-        sweeps = max(_WORK // (rows.data.size + 4 * weights.size + H.size), _LEAST_SWEEPS)
+        visited = rows.data.size + 4 * weights.size + H.size
+        sweeps = max(_WORK // visited, _LEAST_SWEEPS)
         lengths = times(rows._replace(data=rows.data**2), 1 / H)  # squared
         # A violated row is charged the multiplier with which it would balance all the slopes.
         slopes = force(rows, weights[: problem.starts[-1]], H.size) + np.abs(problem.linear)
         prices = magnitudes(rows, slopes / H) / lengths
-        d, penalty, cycle, spent = np.zeros(H.size), 0.0, _PLAIN_SWEEPS, 0
+        d, penalty, cycle, spent = np.zeros(H.size), 0.0, _PLAIN_SWEEPS, 0.0
         best, best_d, dual, best_weights = 0.0, d, -math.inf, weights
-        while spent < self._patience * sweeps:
+        while spent < min(_PATIENCE * sweeps, most / visited):
             last = (d, weights)
-            ends = _cycle(*problem, H, penalty, d, weights, cycle)
+            ends, share = _shrunk_cycle(problem, H, penalty, d, weights, cycle, bool(spent))
             check_clock()
             scored = [(*_bounds(problem, H, prices, penalty, *end), *end) for end in ends]
             for upper, lower, _, step, multipliers in scored:
@@ -68,8 +73,25 @@ class DualAscent:
                 balanced = math.sqrt(lengths @ (weights - last[1]) ** 2) / moved
                 penalty = math.sqrt(max(penalty, 1.0) * balanced)
             self._stiffness = H[0] * penalty
-            spent, cycle = spent + cycle, min(max(int(cycle * _CYCLE_GROWTH), _FIRST_CYCLE), sweeps)
+            spent, cycle = (
+                spent + cycle * share,
+                min(max(int(cycle * _CYCLE_GROWTH), _FIRST_CYCLE), sweeps),
+            )
         return best_d, best_weights, False
+
+
+def _shrunk_cycle(
+    problem: Problem, H: Array, penalty: float, d: Array, weights: Array, sweeps: int, shrink: bool
+) -> tuple[Sequence[tuple[Array, Array]], float]:
+    """`_cycle`, on a working set if that saves half the work, and the share of the work it took."""
+    if not shrink or (chosen := working_set(problem, d, weights)).sum() >= chosen.size / 2:
+        return _cycle(*problem, H, penalty, d, weights, sweeps), 1.0
+    (part, rows), ends = restricted(problem, chosen), []
+    whole = np.pad(chosen.astype(float), (0, weights.size - chosen.size))
+    for step, found in _cycle(*part, H, penalty, d, weights[rows], sweeps):
+        whole[rows] = found
+        ends.append((step, whole.copy()))
+    return ends, (part.rows.data.size + H.size) / (problem.rows.data.size + H.size)
 
 
 def _bounds(
@@ -113,7 +135,7 @@ def _cycle(
     for sweep in range(sweeps):
         if is_late(rows.data.size):
             break
-        if sweep and sweep % 2 == 0:  # the anchor follows d
+        if sweep:  # the anchor follows d
             for i in range(d.size):
                 d[i], anchor[i] = d[i] + (d[i] - anchor[i]) * penalty / (1 + penalty), d[i]
         _sweep_terms(rows, offsets, starts, softness, weights, d)

@@ -13,41 +13,57 @@ from vubench._base.jit import strict_kernel
 from vubench._base.kernel_clock import is_late
 from vubench._base.types import Array, Indices
 from vubench.solvers.sums.cholesky import dot, sparse_order
-from vubench.solvers.sums.newton import direction, factorize
+from vubench.solvers.sums.newton import completed, direction, factorize, pulled
 from vubench.solvers.sums.problem import Problem
+from vubench.solvers.sums.row_space import NO_COUPLING, Coupling, factorize_rows, row_direction
 from vubench.solvers.sums.rows import Rows, combine
 
-_ACCURACY = 1e-3  # the duality gap that is allowed, as a share of the fall
+_ACCURACY = 0.03  # the duality gap that is allowed, as a share of the fall
 _NEGLIGIBLE_GAP = 1e-3  # of the tolerance
 _MOST_ITERATIONS = 100
 _MOST_FAILURES = 4  # iterations that do not lower the gap, once rounding is what keeps it up
 _ROUNDED = 1e-12  # of Σλ|g|: a residual that rounding explains, however small μ is
 _FEASIBLE = 1e-10  # the share of the first violation of the rows that may remain
 _TRACES = (1e-5, 1e-8, 0.0)  # weights below each in turn are taken for the barrier's traces
+_LARGEST_RETRIED = 400  # variables, above which only the first is tried
 _MOST_SCALINGS = 12
 _CANCELLED = 4e-15  # the mean share of the slopes' sizes that is left of their sum by rounding
 _BOUNDARY = 0.995  # the share of the way to the boundary that a step may go
 
 
 def solve(
-    problem: Problem, diagonal: Array, B: Array, expected: float, tolerance: float
-) -> tuple[Array, Array]:
-    """The step and the multipliers, for H = diag(diagonal) + B. The fall is `expected`, roughly."""
+    problem: Problem,
+    diagonal: Array,
+    B: Array,
+    expected: float,
+    tolerance: float,
+    coupled: Coupling | None = None,
+) -> tuple[Array, Array, bool]:
+    """The step, the multipliers, and whether the gap has closed, for H = diag(diagonal) + B.
+
+    The fall is `expected`, roughly. The matrix is that of the `coupled` rows, if they are given.
+    """
     place, head = np.arange(diagonal.size), 0
-    if not B.size:
+    if not B.size and coupled is None:
         problem, place, head = _reordered(problem)
     enough = _NEGLIGIBLE_GAP * tolerance
-    d, weights = _iterate(
-        *problem, diagonal[place.argsort()], B, head, max(expected, enough), enough
+    d, weights, closed = _iterate(
+        *problem,
+        diagonal[place.argsort()],
+        B,
+        head,
+        coupled or NO_COUPLING,
+        max(expected, enough),
+        enough,
     )
     check_clock()
-    return d[place], weights
+    return d[place], weights, closed
 
 
 def cancelling(problem: Problem, weights: Array) -> Array | None:
     """Multipliers near these under which the slopes cancel to rounding, if there are any."""
     (rows, _, starts, inequalities, linear), _, head = _reordered(problem)
-    for least in _TRACES:
+    for least in _TRACES[: 1 if linear.size > _LARGEST_RETRIED else None]:
         found, cancelled = _cancel(rows, starts, inequalities, linear, weights, head, least)
         check_clock()
         if cancelled:
@@ -74,9 +90,10 @@ def _iterate(
     diagonal: Array,
     B: Array,
     head: int,
+    coupled: Coupling,
     first_gap: float,
     enough: float,
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, bool]:
     n, size, cuts = linear.size, offsets.size, starts[-1]
     d, curved, w, target = np.zeros(n), np.zeros(n), np.zeros(size), np.zeros(size)
     slack, weights, force = _start(rows, offsets, starts, inequalities, linear, first_gap)
@@ -84,7 +101,9 @@ def _iterate(
     for k in range(cuts, size):
         violation[k] = slack[k] - offsets[k]
     infeasibility = 1.0 if size > cuts else 0.0
-    N = np.empty((n, n))
+    by_rows, done = coupled.places.size > 0, False
+    N = np.empty((0, 0) if by_rows else (n, n))
+    factors, row_factors = (N, N, N), (N, d, starts)
     best, best_d, best_weights, failures = math.inf, d.copy(), weights.copy(), 0
     for _ in range(_MOST_ITERATIONS):
         residual, complementarity = combine(rows, weights, n), dot(slack, weights)
@@ -106,14 +125,25 @@ def _iterate(
         for k in range(inequalities):
             w[k] = weights[k] / slack[k]
             target[k] = -weights[k] + w[k] * violation[k]
-        factors = factorize(N, rows, starts, inequalities, w, diagonal, B, head)
-        if is_late(n * n + rows.data.size):
+        if by_rows:
+            row_factors = factorize_rows(rows, starts, inequalities, w, diagonal, coupled)
+        else:
+            factors = factorize(N, rows, starts, inequalities, w, diagonal, B, head)
+        if is_late(N.size + row_factors[0].size + rows.data.size):
             break
         length = 1.0
         for corrector in range(2):
-            step, d_weights, d_slack = direction(
-                rows, starts, inequalities, w, target, violation, residual, factors
+            pull, first = pulled(rows, starts, inequalities, w, target, violation, residual)
+            missed = more = violation[inequalities:]
+            if by_rows:
+                step, more = row_direction(coupled, row_factors, pull, missed)
+            else:
+                step, missed = direction(factors, pull, missed)
+            d_weights, d_slack = completed(
+                rows, starts, inequalities, w, target, violation, step, missed
             )
+            for a, k in enumerate(coupled.members):  # from the step, they would lose digits
+                d_weights[k] = first[k] + more[a]
             reach = 0.0  # 1 over the longest step that keeps slacks and multipliers positive
             for k in range(inequalities):
                 reach = max(reach, -d_slack[k] / slack[k], -d_weights[k] / weights[k])
@@ -133,7 +163,7 @@ def _iterate(
             weights[k] += length * d_weights[k]
             violation[k] *= 1 - length
         infeasibility *= 1 - length
-    return best_d, best_weights
+    return best_d, best_weights, done
 
 
 @strict_kernel
@@ -181,7 +211,9 @@ def _cancel(
         factors = factorize(N, rows, starts, inequalities, w, diagonal, N[:0], head)
         if is_late(n * n + rows.data.size):
             break
-        changes = direction(rows, starts, inequalities, w, nothing, nothing, residual, factors)[1]
+        pull = pulled(rows, starts, inequalities, w, nothing, nothing, residual)[0]
+        step, missed = direction(factors, pull, nothing)
+        changes = completed(rows, starts, inequalities, w, nothing, nothing, step, missed)[0]
         for k in range(size):
             floor = 1e-6 * weights[k] if k < inequalities else -math.inf
             weights[k] = max(weights[k] + changes[k], floor)

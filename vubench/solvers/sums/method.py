@@ -18,15 +18,20 @@ from vubench.solvers.sums.model import Model
 from vubench.solvers.sums.rows import as_matrix
 from vubench.solvers.sums.subproblem import Step, Subproblem
 
-_FIRST_FALL = 0.3  # the share of |f| by which the first step predicts that f falls
-_LONGEST_FIRST_STEP = 1e3  # times 1 + ‖x‖
+# The first step predicts a fall of at most this many times |f|, and changes no variable by more
+_FIRST_FALL = 4.0
+_FIRST_REACH = 0.3  # than this share of 1 + max |x|.
+_BOLDNESS = (
+    1.5  # Both grow with this power of the number of terms per variable, if that is above 1.
+)
+_BLIND_REACH = 5.0  # the change if f = 0, which gives no scale
 _SERIOUS = 0.05  # the share of the predicted fall that moves the centre
 _MOST_CHANGE = 10.0  # of μ in one step
 _SERIOUS_STREAK = 4  # so many serious steps in a row with one μ halve it
-_FAR_CUT = 10.0  # a null step whose cut has this many predictions of error doubles μ
-_SLACK = 0.2  # if the proximal term is a smaller share of the prediction, a null step raises μ
-_IDLE_MU = 1e-4  # and below this share, μ holds nothing back, so it is not lowered
-_SLACK_CHANGE = 1.4
+_PACE = 0.25  # of a serious step's prediction: μ may not hold the next one below this
+_FAR_CUT = 10.0  # a null step doubles μ if its cut has this many predictions of error,
+_SLACK = 0.25  # or if the proximal term is a smaller share of the prediction.
+_IDLE_MU = 0.03  # Below this share, μ holds nothing back, so it is not lowered
 _WILD = 1e6  # a rise of f by this many times |f| + the prediction counts as an overflow
 _FINAL_FALL = 0.3  # of the tolerance: a smaller prediction leads to a claim
 # A sum of so few terms must show within so many steps that two of them are nonlinear.
@@ -57,6 +62,7 @@ class Method:
         self._reset_mu(options.first_step)
         self.refutations = 0
         self.streak = 0  # serious steps since μ changed
+        self.pace = 0.0  # the least fall to which μ may hold the next step
         self.attenuated = False  # whether noise has lowered μ since the last serious step
         self.progress = (self.store.calls, start.f)
         self.certificate: Certificate | None = None
@@ -75,11 +81,16 @@ class Method:
     def _reset_mu(self, first_step: float | None = None) -> None:
         """Choose μ from the centre's subgradient alone, for a step of this length if given."""
         x, f, g = self.model.center.answer[:3]
-        self.expected = _FIRST_FALL * (abs(f) if abs(f) > self.run.tolerance(f) else 1.0)
-        d = self.metric.descent(g)
+        # With many terms per variable, a long step shows many kinks, and costs only one call.
+        bold = max(self.model.m / self.model.n, 1.0) ** _BOLDNESS
+        blind, d = abs(f) <= self.run.tolerance(f), self.metric.descent(g)
+        self.expected = 1.0 if blind else abs(f)
         if d.any():
-            longest = _LONGEST_FIRST_STEP * (1 + norm(x))
-            length = first_step or min(norm(d) * self.expected / -float(g @ d), longest)
+            reach = _BLIND_REACH if blind else bold * _FIRST_REACH
+            share = reach * (1 + np.abs(x).max()) / np.abs(d).max()
+            if not blind:
+                share = min(share, bold * _FIRST_FALL * abs(f) / -float(g @ d))
+            length = first_step or share * norm(d)
             self.metric.mu = norm(d) / length
             self.expected = -float(g @ d) / self.metric.mu
 
@@ -120,7 +131,7 @@ class Method:
         """After an overflow, raise μ to where it holds the step to a fraction of its length."""
         if self.store.unexplained > _MOST_INFINITE:
             raise Unsuited("the models of its terms kept leading to points where f is infinite")
-        slack = step.predicted / max(step.proximal, _IDLE_MU * step.predicted)
+        slack = step.predicted / max(step.proximal, step.predicted / _MOST_CHANGE**4)
         self.metric.mu *= max(_MOST_CHANGE, slack)
 
     def _take_news(self) -> None:
@@ -156,7 +167,7 @@ class Method:
         """A step that is worth a call. It ends the run if there is none."""
         metric = self.metric
         for _ in range(_MOST_RETRIES):
-            step, center = self._solve(), self.model.center
+            step, center = self._keeping_pace(), self.model.center
             noisy = step.predicted < -step.epsilon and self.store.value_error > 0
             small = step.predicted <= _FINAL_FALL * self.run.tolerance(center.f)
             useless = noisy or step.predicted <= self._rounding() or (step.point == center.x).all()
@@ -181,6 +192,16 @@ class Method:
             metric.relax(_MOST_CHANGE)
             self.attenuated |= noisy
         return (yield from self._stall(step))
+
+    def _keeping_pace(self) -> Step:
+        """The next step. After a kink has flattened f, μ would take many calls to follow."""
+        step, pace, self.pace = self._solve(), self.pace, 0.0
+        for _ in range(0 if self.metric.B.size else _MOST_RETRIES // 4):
+            if not 0 < step.predicted < min(pace, 2 * step.proximal):
+                break
+            self.metric.mu /= min(max(pace / step.predicted, 2), _MOST_CHANGE**2)
+            step = self._solve()
+        return step
 
     def _lengthen(self, fall: float) -> None:
         """Lower μ until a step predicts this fall, or μ no longer holds it back."""
@@ -254,14 +275,12 @@ class Method:
                 self.streak = 0
             elif self.streak == _SERIOUS_STREAK:
                 self.metric.mu, self.streak = self.metric.mu / 2, 0
+            self.pace = _PACE * min(step.predicted, abs(self.model.center.f))
             return
         self.streak = 0
-        if self.attenuated:
-            return
-        if error > _FAR_CUT * step.predicted:
+        idle, far = step.proximal < _SLACK * step.predicted, error > _FAR_CUT * step.predicted
+        if (idle or far) and not self.attenuated:
             self.metric.mu *= 2
-        elif step.proximal < _SLACK * step.predicted:
-            self.metric.mu *= _SLACK_CHANGE
 
 
 def _in_groups(answer: Answer, most: int | None = None) -> Grouped:

@@ -11,7 +11,9 @@ from vubench.solvers.sums.rows import Rows, as_matrix, as_rows, combine, times
 _SCALE_BAND = 10.0  # a column within this factor of the median says nothing about units
 _ILL_CONDITIONED = 10.0  # the condition number above which slopes are whitened
 _SMOOTH = 0.05  # the running mean of a term's asymmetry, which is 0 to 0.5, must stay below this
-_RECENT = 0.25  # the weight of the last step in that mean
+_SURELY_SMOOTH = 0.01  # unless a term is below this,
+_LEAST_SHARE = 0.1  # the smooth ones must cause this share of the change of the slope along a step
+_RECENT = 0.25  # the weight of the last step in the running mean
 _FULL_WEIGHT = 0.3  # a term whose cut at the centre has less weight counts in proportion
 _FIRST_CURVATURE = 0.3  # of that along the first step, for the directions not yet explored
 _FADE = 0.5  # B shrinks by at most this in one step
@@ -116,8 +118,12 @@ class Metric:
             self._roughness = np.full(asymmetry.size, 1.5 * _SMOOTH)  # two steps are the least
         self._roughness += _RECENT * (asymmetry - self._roughness)
         smooth = np.where(self._roughness < _SMOOTH, np.minimum(weights / _FULL_WEIGHT, 1.0), 0.0)
+        if self.n > 1:  # cuts model a function of one variable well
+            smooth[np.maximum(np.diff(center.slopes.indptr), np.diff(new.slopes.indptr)) < 2] = 0.0
         curvature = float(smooth @ bend)
-        if not curvature > 0:
+        # Among many polyhedral terms, one or another looks smooth by chance.
+        sure = (self._roughness[smooth > 0] < _SURELY_SMOOTH).any()
+        if not curvature > (0 if sure else max(_LEAST_SHARE * bend.sum(), 0)):
             self.B, self._beta = _NONE, 0.0
         elif not self._dense:  # Barzilai and Borwein's estimate
             self._beta = curvature / float(s @ (self._diagonal * s))

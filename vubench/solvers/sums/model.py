@@ -26,8 +26,8 @@ from vubench.solvers.sums.rows import (
 
 _ACTIVE = 1e-4  # the least weight that counts as use
 # Idle cuts are dropped once there are more cuts than these three allow together,
-_CUTS_PER_TERM = 3
-_CUTS_PER_VARIABLE = 4
+_CUTS_PER_TERM = 6
+_CUTS_PER_VARIABLE = 6
 _MORE_CUTS = 50
 _MODEL_ENTRIES = 8_000_000  # or more nonzeros than this in their slopes and primals.
 
@@ -82,9 +82,10 @@ class Model:
         has gathered rounding.
         """
         self.idle = np.where(self.weights > _ACTIVE, 0.0, self.idle + 1)
-        if self._is_too_full(answer):
-            self._aggregate()
         repeated = repeats(self.slopes, self.owners, answer.slopes)
+        if self._is_too_full(answer, (self.idle == 0) & ~repeated):
+            self._aggregate()
+            repeated = repeats(self.slopes, self.owners, answer.slopes)
         known = self.owners[repeated]
         weights = np.bincount(known, self.weights[repeated], self.m).astype(float)
         self._join(self._wanted(~repeated, answer), answer, weights)
@@ -110,13 +111,12 @@ class Model:
         stored = (rows for rows in (self.slopes, self.primals) if rows is not None)
         return np.sum([np.diff(rows.indptr) for rows in stored], axis=0, dtype=np.int64)
 
-    def _is_too_full(self, answer: Grouped) -> bool:
-        """Whether the active cuts alone leave no room."""
-        active = self.idle == 0
+    def _is_too_full(self, answer: Grouped, active: NDArray[np.bool_]) -> bool:
+        """Whether these cuts alone leave no room."""
         if self.max_cuts is not None and np.bincount(self.owners, active).max() >= self.max_cuts:
             return True
         spare = _MODEL_ENTRIES - _entries(answer)
-        return _entries(self) > spare and self._lengths() @ active > spare
+        return _entries(self) > spare and int(self._lengths() @ active) > spare
 
     def center_weights(self) -> Array:
         """For each term, the weight of the cut that was taken at the centre."""

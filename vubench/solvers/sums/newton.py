@@ -10,11 +10,10 @@ import numpy as np
 from vubench._base.jit import strict_kernel
 from vubench._base.kernel_clock import is_late
 from vubench._base.types import Array, Indices
-from vubench.solvers.sums.cholesky import add_gram, backward, dot, factor, forward
+from vubench.solvers.sums.cholesky import SHIFTS, add_gram, backward, dot, factor, forward
 from vubench.solvers.sums.rows import Rows, combine, times
 
 _WIDE = 12  # a term in more variables than this, and than n/4, goes through BLAS
-_SHIFTS = (2e-15, 1e-13, 1e-10, 1e-6)  # of the diagonal: the least that lets the factor exist
 
 # U with UᵀU = N; U⁻ᵀg for each equality; and the factor of the Gram matrix of those.
 Factors = tuple[Array, Array, Array]
@@ -34,7 +33,7 @@ def factorize(
     """Form and factor the matrix in N, for H = diag(diagonal) + B. B may be empty."""
     n, count = len(N), w.size - inequalities
     equal, schur = np.zeros((count, n)), np.zeros((count, count))
-    for shift in _SHIFTS:
+    for shift in SHIFTS:
         N.fill(0.0)
         for a in range(len(B)):
             for b in range(a, n):
@@ -142,7 +141,7 @@ def _flushed(N: Array, wide: Array, filled: int) -> int:
 
 
 @strict_kernel
-def direction(
+def pulled(
     rows: Rows,
     starts: Indices,
     inequalities: int,
@@ -150,25 +149,45 @@ def direction(
     target: Array,
     violation: Array,
     residual: Array,
-    factors: Factors,
-) -> tuple[Array, Array, Array]:
-    """The changes of d, the multipliers and the slacks, where Δλ = target + w(g·Δd − Δr)."""
-    U, equal, schur = factors
-    d_weights, missed = target.copy(), np.zeros(len(equal))
+) -> tuple[Array, Array]:
+    """The right-hand side for Δd, where Δλ = target + w(g·Δd − Δr), and Δλ for Δd = 0."""
+    d_weights = target.copy()
     for k in range(inequalities, w.size):
         d_weights[k] = w[k] * violation[k]
     _balance(d_weights, w, starts)
     pull = combine(rows, d_weights, residual.size)
     for i in range(pull.size):
         pull[i] = -pull[i] - residual[i]
-    pull = forward(U, pull)
+    return pull, d_weights
+
+
+@strict_kernel
+def direction(factors: Factors, pull: Array, violation: Array) -> tuple[Array, Array]:
+    """Δd, and the multipliers with which it mends this violation of the equalities."""
+    U, equal, schur = factors
+    pull, missed = forward(U, pull), np.zeros(len(equal))
     for a in range(len(equal)):
-        missed[a] = dot(equal[a], pull) + violation[inequalities + a]
+        missed[a] = dot(equal[a], pull) + violation[a]
     missed = backward(schur, forward(schur, missed))
     for a in range(len(equal)):
         for i in range(pull.size):
             pull[i] -= missed[a] * equal[a, i]
-    step = backward(U, pull)
+    return backward(U, pull), missed
+
+
+@strict_kernel
+def completed(
+    rows: Rows,
+    starts: Indices,
+    inequalities: int,
+    w: Array,
+    target: Array,
+    violation: Array,
+    step: Array,
+    missed: Array,
+) -> tuple[Array, Array]:
+    """The changes of the multipliers and the slacks that go with those two."""
+    d_weights = np.empty(w.size)
     d_slack = times(rows, step)
     for j in range(starts.size - 1):
         top, total, rise = starts[j], 0.0, 0.0
@@ -186,7 +205,7 @@ def direction(
     for k in range(inequalities, w.size):
         d_weights[k] = missed[k - inequalities] + w[k] * (d_slack[k] + violation[k])
         d_slack[k] = 0.0
-    return step, d_weights, d_slack
+    return d_weights, d_slack
 
 
 @strict_kernel

@@ -6,18 +6,12 @@ import numpy as np
 
 from vubench._base.types import Array, Indices
 from vubench.feasible.region import FeasibleSet, Multipliers
-from vubench.solvers.sums import interior_point
-from vubench.solvers.sums.dual_ascent import DualAscent
-from vubench.solvers.sums.groups import LARGEST_FACTORED
 from vubench.solvers.sums.metric import Metric
 from vubench.solvers.sums.model import Model
 from vubench.solvers.sums.problem import Problem
 from vubench.solvers.sums.rows import as_rows, combine, force, magnitudes, take, times
+from vubench.solvers.sums.solver import Solver
 
-# Up to this many variables, the interior-point method takes over if dual ascent is slow.
-_LARGEST_RESCUED = 6000
-_PATIENCE_WITH_RESCUE = 3  # dual ascent gives up after this multiple of its usual work,
-_PATIENCE = 30  # or after this one if nothing can take over
 _TRACE = 1e-3  # a row that adds less than this share of the fall to ε counts as inactive
 _FAR = 1e-6  # if its slack is above this share of |a|·|x|
 _SNAP = 0.05  # the share of the fall that may be spent on meeting bounds exactly
@@ -36,9 +30,8 @@ class Subproblem:
     """Holds the feasible set as rows g·x ≤ b, then g·x = b, and their multipliers."""
 
     def __init__(self, feasible: FeasibleSet) -> None:
-        self.feasible, n = feasible, feasible.n
-        patience = _PATIENCE_WITH_RESCUE if n <= _LARGEST_RESCUED else _PATIENCE
-        self._ascent = DualAscent(patience) if n > LARGEST_FACTORED else None
+        self.feasible = feasible
+        self._solver = Solver()
         inequalities, equalities = feasible.all_sides()
         self._sides, self._inequalities = np.r_[inequalities, equalities], inequalities.size
         normals, self._levels = feasible.half_spaces(self._sides)
@@ -57,22 +50,15 @@ class Subproblem:
         x, H = model.center.x, metric.weights()
         room = self._levels - times(self._normals, x)
         problem, cuts = self._pose(model, errors, metric, room)
-        solved = False
-        if self._ascent is not None:
-            found = np.concatenate((model.weights[cuts], self._weights))
-            u, found, solved = self._ascent.solve(problem, H, found, tolerance)
-            if not solved and x.size <= _LARGEST_RESCUED:
-                self._ascent = None
-        if self._ascent is None:
-            u, found = interior_point.solve(problem, H, metric.B, expected, tolerance)
-            solved = True
+        last = np.concatenate((model.weights[cuts], self._weights))
+        u, found, solved = self._solver.solve(problem, H, metric.B, last, expected, tolerance)
         self._set_weights(model, cuts, found)
         point = x + metric.step(u)
         if np.isfinite(point).all():
             point = self._snapped(point, model, errors)
         predicted, proximal = model.fall(point, errors), metric.proximal(u)
-        if predicted <= tolerance and self._ascent is None:
-            better = interior_point.cancelling(problem, found)
+        if predicted <= tolerance and solved:
+            better = self._solver.cancelling(problem, found)
             if better is not None and (better - found) @ problem.offsets <= tolerance:
                 self._set_weights(model, cuts, better)
 
