@@ -68,9 +68,9 @@ def capacity(seed: int, links: int = 60, pairs: int = 60, scenarios: int = 30) -
     )
 
 
-def cargo(seed: int, routes: int = 50, links: int = 14, spread: float = 0.2) -> Instance:
+def cargo(seed: int, routes: int = 50, links: int = 14, spread: float = 0.2, scenarios: int = 40) -> Instance:
     """Flights on routes give the links their capacity, for freight that varies a little."""
-    rng, pairs, scenarios = np.random.RandomState(seed), links, 40
+    rng, pairs = np.random.RandomState(seed), links
     flies, (uses, serves) = _paths(rng, links, routes, 1)[0], _paths(rng, links, pairs, 6)
     demand = rng.uniform(3, 12, pairs) * rng.choice(
         1 + spread * np.linspace(-1, 1, 4), (scenarios, pairs)
@@ -202,6 +202,12 @@ FAMILIES: dict[str, list[Callable[[int], Instance]]] = {
         partial(cargo, routes=80, links=24, spread=0.4),
         fleet,
         partial(fleet, depots=15, scenarios=60),
+    ],
+    "many scenarios": [
+        partial(capacity, links=20, pairs=30, scenarios=150),
+        partial(cargo, routes=30, scenarios=200),
+        partial(fleet, depots=40, customers=15, scenarios=150),
+        partial(fleet, depots=10, customers=15, scenarios=200),
     ],
     "cvar": [
         cvar,

@@ -61,6 +61,13 @@ def test_a_sum(n):
     assert_solved(terms, n, least, bounds=Bounds(0, 1))
 
 
+def test_a_wide_sum_needs_no_matrix_of_its_order():
+    n = 200_000
+    a = np.linspace(1, 2, n)
+    terms = vubench.Sum([lambda x: (abs(x - a).max(), np.eye(1, n, abs(x - a).argmax()) * -1)] * 2)
+    assert vubench.minimize(terms, np.zeros(n), max_calls=3).nfev == 3
+
+
 @around(MOST_ROTATED)
 def test_values_alone(n):
     a = np.linspace(1, 2, n)

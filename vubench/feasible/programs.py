@@ -15,6 +15,7 @@ ACCURACY = 1e-9  # for data of size 1
 _QUICK = 300  # variables, up to which PIQP needs no watching
 # With more rows and columns than this, an interior point and crossover can be 30 times quicker.
 _LARGEST_SIMPLEX = 2500
+_UNWATCHED = 2.0  # seconds for which that may not look at its clock
 _HIGHS = {"primal_feasibility_tolerance": ACCURACY, "dual_feasibility_tolerance": ACCURACY}
 
 
@@ -23,7 +24,7 @@ def linear_program(cost: Array, A: Any, rows: Box, box: Box) -> tuple[Array, Arr
     from scipy.optimize import linprog
 
     A, equal = sparse.csr_array(A), rows.lower == rows.upper
-    method = "highs-ipm" if min(A.shape) > _LARGEST_SIMPLEX else "highs-ds"
+    method = "highs-ipm" if min(A.shape) > _LARGEST_SIMPLEX and seconds_left() > _UNWATCHED else "highs-ds"
     below, above = (np.flatnonzero(~equal & np.isfinite(side)) for side in rows)
     found = linprog(
         cost, sparse.vstack([-A[below], A[above]]), np.r_[-rows.lower[below], rows.upper[above]],

@@ -37,8 +37,8 @@ class CutStore(Store):
             self._give(cuts)
             self.given.leave_room()
 
-    def check(self, answer: Answer) -> Answer:
-        Store.check(self, answer)
+    def check_cuts(self, answer: Answer) -> None:
+        """Refuse further cuts, or at the first finite answer the given ones, that do not fit."""
         finite = answer.f < math.inf
         if finite and not self.size and (fault := misfit(self.given.table, answer, self._by_terms)):
             raise UnfitCuts(f"cuts does not fit the oracle: {fault}")
@@ -46,7 +46,6 @@ class CutStore(Store):
             cuts, like = answer.more, answer if finite else self.best
             if fault := misfit(cuts._table, like, cuts._by_terms):
                 raise BadAnswer(f"its further cuts do not fit it: {fault}")
-        return answer
 
     def add(self, answer: Answer) -> Stop | None:
         first, stop = not self.size, Store.add(self, answer)

@@ -36,6 +36,7 @@ class GivenCuts:
     def __init__(self, n: int, most_answers: int) -> None:
         self.table = no_cuts(n)
         self.refuted: list[Refuted] = []
+        self.is_shaken = False  # whether some were dropped since the driver last reset this
         self.serial = 0  # how many have come
         self._labels = np.zeros(0, _LABEL)
         self._most_answers = most_answers
@@ -84,6 +85,7 @@ class GivenCuts:
         ):
             self.refuted.append(Refuted(call, place, term, found))
         if wrong.any():
+            self.is_shaken = True
             self._drop_distrusted()
 
     def prune(self, best: Answer) -> None:

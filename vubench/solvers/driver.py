@@ -64,7 +64,6 @@ class Driver:
         # What the callback and the display are shown must not change the method's path.
         self._keepers = [BoundKeeper(self.store, call.feasible, call.tol) for _ in range(3)]
         self._keeper, self._for_callback, self._for_display = self._keepers
-        self._refuted = 0  # the given cuts that the method knows to be false
         self.known = 0  # the answers from before the method's start, if it started anew
         self.stop: Stop | None = None
         self.point: Array | None = self._call.start  # whose answer the method awaits
@@ -91,6 +90,7 @@ class Driver:
         """`answer`, if it agrees with those before it. It changes nothing."""
         if answer.more is not None or not self.store.size:
             self._domain.check(answer, self.store)
+            self.store.check_cuts(answer)
         return self.store.check(answer)
 
     def tell(self, answer: Answer) -> None:
@@ -221,11 +221,11 @@ class Driver:
 
     def _add(self, answer: Answer) -> bool:
         """Returns whether the answer ends the run."""
-        refuted, stop = len(self.store.given.refuted), self.store.add(answer)
+        stop = self.store.add(answer)
         if answer.more is not None and (rows := rows_of(answer.more)) is not None:
             narrowed = self._narrow(rows, answer)
             stop = stop or narrowed
-        if len(self.store.given.refuted) > refuted:
+        if self.store.given.is_shaken:
             for keeper in self._keepers:
                 keeper.held = Bound()
         if self._display is not None:
@@ -242,7 +242,7 @@ class Driver:
         self._run = Run(
             self.store, start, call.tol, self._domain.feasible, self._keeper, call.prove
         )
-        self._run.known, self._refuted = known, len(self.store.given.refuted)
+        self._run.known, self.store.given.is_shaken = known, False
         self.point = None
         self._steps = course(self._run, self._call)
         self._advance(self._steps, None)
@@ -251,8 +251,9 @@ class Driver:
         """Let the method run up to its next point."""
         self.point = None
         try:
-            if len(self.store.given.refuted) > self._refuted and self._ending is None:
-                self._refuted, request = len(self.store.given.refuted), steps.throw(Restart())
+            if self.store.given.is_shaken and self._ending is None:
+                self.store.given.is_shaken = False
+                request = steps.throw(Restart())
             else:
                 request = steps.send(answer)
             while request is ITERATION:

@@ -101,7 +101,7 @@ def _iterate(
     for k in range(cuts, size):
         violation[k] = slack[k] - offsets[k]
     infeasibility = 1.0 if size > cuts else 0.0
-    by_rows, done = coupled.places.size > 0, False
+    by_rows, done = coupled.columns.indptr.size > 1, False
     N = np.empty((0, 0) if by_rows else (n, n))
     factors, row_factors = (N, N, N), (N, d, starts)
     best, best_d, best_weights, failures = math.inf, d.copy(), weights.copy(), 0

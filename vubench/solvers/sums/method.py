@@ -21,13 +21,12 @@ from vubench.solvers.sums.subproblem import Step, Subproblem
 # The first step predicts a fall of at most this many times |f|, and changes no variable by more
 _FIRST_FALL = 4.0
 _FIRST_REACH = 0.3  # than this share of 1 + max |x|.
-_BOLDNESS = (
-    1.5  # Both grow with this power of the number of terms per variable, if that is above 1.
-)
 _BLIND_REACH = 5.0  # the change if f = 0, which gives no scale
 _SERIOUS = 0.05  # the share of the predicted fall that moves the centre
 _MOST_CHANGE = 10.0  # of μ in one step
 _SERIOUS_STREAK = 4  # so many serious steps in a row with one μ halve it
+_BOLDNESS = 3.0  # the most power of the terms per variable by which a good step also divides μ,
+_MOST_BOLD = 1e3  # and the most factor
 _PACE = 0.25  # of a serious step's prediction: μ may not hold the next one below this
 _FAR_CUT = 10.0  # a null step doubles μ if its cut has this many predictions of error,
 _SLACK = 0.25  # or if the proximal term is a smaller share of the prediction.
@@ -62,6 +61,7 @@ class Method:
         self._reset_mu(options.first_step)
         self.refutations = 0
         self.streak = 0  # serious steps since μ changed
+        self.repeating = 0.0  # the share of the terms whose last slope was in the model already
         self.pace = 0.0  # the least fall to which μ may hold the next step
         self.attenuated = False  # whether noise has lowered μ since the last serious step
         self.progress = (self.store.calls, start.f)
@@ -81,15 +81,13 @@ class Method:
     def _reset_mu(self, first_step: float | None = None) -> None:
         """Choose μ from the centre's subgradient alone, for a step of this length if given."""
         x, f, g = self.model.center.answer[:3]
-        # With many terms per variable, a long step shows many kinks, and costs only one call.
-        bold = max(self.model.m / self.model.n, 1.0) ** _BOLDNESS
         blind, d = abs(f) <= self.run.tolerance(f), self.metric.descent(g)
         self.expected = 1.0 if blind else abs(f)
         if d.any():
-            reach = _BLIND_REACH if blind else bold * _FIRST_REACH
+            reach = _BLIND_REACH if blind else _FIRST_REACH
             share = reach * (1 + np.abs(x).max()) / np.abs(d).max()
             if not blind:
-                share = min(share, bold * _FIRST_FALL * abs(f) / -float(g @ d))
+                share = min(share, _FIRST_FALL * abs(f) / -float(g @ d))
             length = first_step or share * norm(d)
             self.metric.mu = norm(d) / length
             self.expected = -float(g @ d) / self.metric.mu
@@ -249,6 +247,7 @@ class Method:
         repeated = model.add(new)
         if not serious:
             self._check_convexity(model.errors, model.sizes, center)
+        self.repeating = repeated.size / model.m
         self.metric.learn(center, new, repeated, weights)
 
     def _check_convexity(self, errors: Array, sizes: Array, at: Grouped) -> None:
@@ -264,6 +263,11 @@ class Method:
             which = f"term {first}" if first == last else f"the sum of terms {first} to {last}"
             raise Unsuited(_NONCONVEX.format(which))
 
+    def _boldness(self) -> float:
+        """Many terms that keep repeating their slopes have few pieces, which long steps reveal."""
+        crowding = max(self.model.m / self.model.n, 1.0)
+        return min(crowding ** (_BOLDNESS * self.repeating**2), _MOST_BOLD)
+
     def _adapt_mu(self, step: Step, ratio: float, error: float) -> None:
         """Proximity control after Kiwiel (1990). `error` is that of the new cut of the total."""
         if ratio >= _SERIOUS:
@@ -272,6 +276,7 @@ class Method:
                 self.streak = 0
             elif ratio > 0.5:  # to the minimizer of the interpolating parabola
                 self.metric.mu *= max(2 * (1 - ratio), 1 / _MOST_CHANGE)
+                self.metric.mu /= self._boldness() if 2 * step.proximal > step.predicted else 1
                 self.streak = 0
             elif self.streak == _SERIOUS_STREAK:
                 self.metric.mu, self.streak = self.metric.mu / 2, 0
