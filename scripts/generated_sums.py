@@ -68,7 +68,9 @@ def capacity(seed: int, links: int = 60, pairs: int = 60, scenarios: int = 30) -
     )
 
 
-def cargo(seed: int, routes: int = 50, links: int = 14, spread: float = 0.2, scenarios: int = 40) -> Instance:
+def cargo(
+    seed: int, routes: int = 50, links: int = 14, spread: float = 0.2, scenarios: int = 40
+) -> Instance:
     """Flights on routes give the links their capacity, for freight that varies a little."""
     rng, pairs = np.random.RandomState(seed), links
     flies, (uses, serves) = _paths(rng, links, routes, 1)[0], _paths(rng, links, pairs, 6)

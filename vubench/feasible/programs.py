@@ -24,7 +24,11 @@ def linear_program(cost: Array, A: Any, rows: Box, box: Box) -> tuple[Array, Arr
     from scipy.optimize import linprog
 
     A, equal = sparse.csr_array(A), rows.lower == rows.upper
-    method = "highs-ipm" if min(A.shape) > _LARGEST_SIMPLEX and seconds_left() > _UNWATCHED else "highs-ds"
+    method = (
+        "highs-ipm"
+        if min(A.shape) > _LARGEST_SIMPLEX and seconds_left() > _UNWATCHED
+        else "highs-ds"
+    )
     below, above = (np.flatnonzero(~equal & np.isfinite(side)) for side in rows)
     found = linprog(
         cost, sparse.vstack([-A[below], A[above]]), np.r_[-rows.lower[below], rows.upper[above]],

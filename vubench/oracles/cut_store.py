@@ -11,7 +11,7 @@ from vubench.oracles.cut_table import CutTable
 from vubench.oracles.cuts import Cuts, Table
 from vubench.oracles.given_cuts import GivenCuts
 from vubench.oracles.primals import PrimalStore, lacks_primals, shapes_of
-from vubench.oracles.store import Store
+from vubench.oracles.store import Store, slight_excess
 from vubench.oracles.term_cuts import TermCuts
 
 _COMPARED = 16  # the values that cuts are compared with before they may be dropped
@@ -25,7 +25,6 @@ class CutStore(Store):
     def __init__(
         self, x0: Array, value_error: float = 0.0, cuts: Cuts | None = None, tol: float = 0.0
     ) -> None:
-        """The argument `cuts` may be wrong by the share `tol` of 1 + |f|."""
         super().__init__(x0, value_error)
         self.term_cuts: TermCuts | None = None  # of a Sum, unless its answers are too large
         self.forgotten_contradiction = 0.0  # the most by which a dropped answer lay below a cut
@@ -80,7 +79,7 @@ class CutStore(Store):
         given.prune(self.best)
 
     def _compare(self, points: Array, values: Array, serial: int) -> None:
-        negligible = self._tol * (1 + abs(self.best.f))
+        negligible = slight_excess(self._tol, 1 + abs(self.best.f), 0.0)
         self.given.compare(points, values, self.allowance, negligible, serial)
 
     def _evaluated(self) -> tuple[Array, Array]:

@@ -19,6 +19,7 @@ _LEAST_KEPT = 24
 _UNBOUNDED_FALL = 1e20
 _HIDDEN_ROUNDING = 1e-10  # of the terms that an oracle adds up, which we do not see
 _ROUNDINGS = 16.0
+_MOST_SLIGHT = 1e-4  # of 1 + |f|. Cuts that contradict one another by more are never believed.
 
 FOR_INF = (
     "An infinite value does not say where the domain is. Answer vubench.Infeasible(A, b) in its "
@@ -30,6 +31,11 @@ FOR_INF = (
 def allowed_gap(tol: float, size: float, noise: float) -> float:
     """How far a success may lie above its lower bound, where `size` is 1 + |f|."""
     return max(100 * tol * size, 10 * noise)
+
+
+def slight_excess(tol: float, size: float, noise: float) -> float:
+    """How far cuts may lie above f and still be believed, with that much taken off the bound."""
+    return max(min(allowed_gap(tol, size, noise) / 2, _MOST_SLIGHT * size), noise)
 
 
 class Store:

@@ -12,13 +12,12 @@ from vubench.feasible.region import FeasibleSet
 from vubench.oracles.answers import Answer
 from vubench.oracles.cut_store import CutStore
 from vubench.oracles.cut_table import CutTable
-from vubench.oracles.store import allowed_gap
+from vubench.oracles.store import allowed_gap, slight_excess
 from vubench.proof.bound import Errors, Limits, Proof, heights, lower_bound
 from vubench.proof.refinement import Weights, refined
 
 _DEPTH = 0.9  # of the gap that is allowed: the level whose set the search tries to empty
 _LEAST_GAP = 1e-8  # of 1 + |f|, or tol if that is less: for errors that the answers do not reveal
-_MOST_SLIGHT = 1e-4  # of 1 + |f|. Cuts that contradict one another by more are never believed.
 
 
 class Bound(NamedTuple):
@@ -60,7 +59,7 @@ class Evidence:
         self.refuting = max(self.gap / 10, 2 * store.noise)  # a fall of f that refutes a claim
         self.depth = max(_DEPTH * self.gap - store.value_error, ROUNDING * size)
         self._least_gap = min(tol, _LEAST_GAP) * size
-        self._slight = max(min(self.gap / 2, _MOST_SLIGHT * size), store.noise)
+        self._slight = slight_excess(tol, size, store.noise)
         by_terms = store.term_cuts is not None and self._take(store.term_cuts.table())
         # The term that lies furthest below one of its cuts, if that is too far to be believed.
         self.nonconvex_term: int | None = None

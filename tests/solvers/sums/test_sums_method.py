@@ -169,6 +169,33 @@ def test_raw_columns_are_no_obstacle(offset, spread, size, tol):
     assert result.success and result.fun == pytest.approx(least_absolute_loss(Z, y), rel=20 * tol)
 
 
+def test_scenarios_with_like_slopes_do_not_warp_the_metric():
+    """Their correlation says nothing of the variables, so the first step is the steepest."""
+    rng, points = np.random.RandomState(0), []
+    slopes = rng.randn(12) + 1e-3 * rng.randn(100, 12)
+    slopes += np.sign(slopes)  # so that no column is much smaller than the others
+
+    def terms(x):
+        points.append(x)
+        return 1 + slopes @ x, slopes
+
+    vubench.minimize(vubench.Sum(terms), np.zeros(12), max_calls=2)
+    shares = points[1] / slopes.sum(axis=0)
+    assert shares == pytest.approx(shares[0])
+
+
+def test_errors_of_an_lp_solver_do_not_end_the_use_of_the_terms():
+    X, y = data()
+    least, exact = least_absolute_loss(X, y), absolute_loss(X, y)
+
+    def terms(x):  # near a kink the solver does not pivot, so the value is a little too low
+        values, slopes, _ = exact(x)
+        return values - 5e-7 * (values < 1e-3), slopes
+
+    result = vubench.minimize(vubench.Sum(terms), np.zeros(6))
+    assert result.success and "one function" not in result.message and result.lower_bound <= least
+
+
 def test_a_smooth_term_gets_its_curvature():
     """With a diagonal Hessian, the lasso's solution is a soft threshold."""
     h, c = np.geomspace(1, 300, 20), np.linspace(-2, 2, 20)

@@ -56,7 +56,7 @@ def proved_already(run: Run, origin: Origin | None) -> Steps[Stop | None]:
         bound = (yield from search(evidence, 0, bool(run.prove), False))[0]
     if evidence.convex and evidence.suffices(bound) and (yield from _tested(run, bound)):
         evidence, (x, f) = Evidence(run.store, run.feasible, run.tol), run.store.best[:2]
-        bound = evidence.checked(bound.proof)
+        bound = Bound() if run.doubts_cuts else evidence.checked(bound.proof)
     if not (evidence.convex and evidence.suffices(bound) and bound.proof and run.keeper):
         return None
     run.keeper.hold(evidence, bound)
@@ -76,8 +76,8 @@ def _tested(run: Run, bound: Bound) -> Steps[bool]:
     """
     if not (run.doubts_cuts and bound.proof and bound.proof.given.size):
         return False
-    run.doubts_cuts, calls = False, run.store.calls
-    yield from search(Evidence(run.store, run.feasible, run.tol, given=False), _TESTS, False, False)
+    own, calls = Evidence(run.store, run.feasible, run.tol, given=False), run.store.calls
+    run.doubts_cuts = (yield from search(own, _TESTS, False, True))[1] is not None
     return run.store.calls > calls
 
 
@@ -134,8 +134,8 @@ class Judge:
             self._checked = True
             for point in checks_of_convexity(evidence, bound.proof):
                 _ = yield point
-        if closed:
-            yield from _tested(run, bound)
+        if closed and (yield from _tested(run, bound)) and run.doubts_cuts:
+            return Verdict(True, store.best, evidence.nonconvex_term)
         if evidence.convex and store.calls > calls:  # the probes may have contradicted it
             hidden, evidence = evidence.errors.hidden, self._evidence()
             evidence.allow_for(hidden)

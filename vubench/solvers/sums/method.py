@@ -10,6 +10,7 @@ from vubench._base.linalg import ROUNDING, norm
 from vubench._base.status import Status, Stop
 from vubench._base.types import Array
 from vubench.oracles.answers import Answer
+from vubench.oracles.store import slight_excess
 from vubench.proof.hints import Hint
 from vubench.solvers.common.run import ITERATION, Certificate, Claim, Endless, Run, Steps
 from vubench.solvers.sums.groups import Grouped, affordable_groups, grouped
@@ -253,11 +254,12 @@ class Method:
     def _check_convexity(self, errors: Array, sizes: Array, at: Grouped) -> None:
         """Give up the models if the cuts, which have these errors at a point, lie above f there."""
         run, model = self.run, self.model
-        if errors.min() * model.m > -run.tolerance(at.f):
+        slight = max(slight_excess(run.tol, 1 + abs(at.f), 0.0), run.tolerance(at.f))
+        if errors.min() * model.m > -slight:
             return
         share = self.store.margin
         lowest = np.minimum.reduceat(errors + share * sizes, model.starts[:-1]) + share * at.sizes
-        if -np.minimum(lowest, 0.0).sum() > self.store.allowance(0.0, run.tolerance(at.f)):
+        if -np.minimum(lowest, 0.0).sum() > self.store.allowance(0.0, slight):
             j, m = int(lowest.argmin()), at.terms.values.size
             first, last = j * m // model.m, (j + 1) * m // model.m - 1
             which = f"term {first}" if first == last else f"the sum of terms {first} to {last}"

@@ -36,9 +36,10 @@ class Metric:
         self.B = _NONE
         self._beta = 0.0  # where n is too large for a matrix, B = βM
         self._roughness = np.zeros(0)  # of each term
-        # Fewer slopes than this say more about the start than about the variables.
+        # Fewer slopes than this say more about the start than about the variables. So does their
+        # correlation: scenarios of a stochastic program have nearly the same slope at one point.
         if np.count_nonzero(np.diff(start.slopes.indptr)) >= 2 * n:
-            self.rescale(start.slopes, whiten=4 * start.slopes.data.size >= start.values.size * n)
+            self.rescale(start.slopes, whiten=False)
 
     def rescale(self, slopes: Rows, whiten: bool = True) -> bool:
         """Learn M from these slopes. Returns whether it has changed."""
