@@ -2,6 +2,7 @@
 
 import math
 
+from vubench._base.types import Array
 from vubench.feasible.region import FeasibleSet
 from vubench.oracles.cut_store import CutStore
 from vubench.oracles.cuts import Table, no_cuts
@@ -43,10 +44,10 @@ class BoundKeeper:
         bound = self.held if final else higher(lowest(evidence), evidence.standing(self.held))
         return higher(bound, evidence.standing(other))
 
-    def learned(self, bound: Bound) -> Table:
-        """The cuts that the run knows, with those of this bound, which `now` has just returned."""
+    def learned(self, bound: Bound) -> tuple[Table, Array | None]:
+        """The cuts that the run knows, and their weights in the bound that `now` has returned."""
         if self._latest is None or self._latest[0] != self._store.calls:
-            return no_cuts(self._store.n)
+            return no_cuts(self._store.n), None
         return learned(self._latest[1], bound.proof)
 
     def lately(self) -> float:

@@ -143,17 +143,17 @@ class Driver:
         call, run, stop = self._call, self._run, self.stop or Stop(Status.RUNNING)
         with until(-math.inf if stop.status is Status.INTERRUPTED else call.deadline):
             result = result_so_far(self.store, run, self._iterations, stop, call.shape)
-            bound, cuts = Bound(), no_cuts(self.store.n)
+            bound, cuts, weights = Bound(), no_cuts(self.store.n), None
             if call.jac is not False and stop.status is not Status.NONCONVEX and not self._lean:
                 bound = self._keeper.now(self._for_callback.held)
-                cuts = self._keeper.learned(bound)
+                cuts, weights = self._keeper.learned(bound)
         result.update(lower_bound=bound.value, gap=result.fun - bound.value, proof=bound.proof)
         result["method"] = call.method.name
         if run is not None:
             if nonconvex := result.get("nonconvex", False) or self._keeper.nonconvex:
                 result.update({"nonconvex": True} if "nonconvex" in result else {})
             result["message"] = explained(run, stop, call.jac is not False, nonconvex) + run.remark
-        add_cuts(result, self.store, self._domain, cuts, call)
+        add_cuts(result, self.store, self._domain, call, cuts, weights)
         if self.replayed:
             result["message"] += (
                 f" The checkpoint gave the answers to {self.replayed} of the calls."

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from vubench._base.types import Array
 from vubench.oracles.cut_store import CutStore
 from vubench.oracles.cuts import Origin, Table, as_cuts, rows_of
 from vubench.oracles.given_cuts import Refuted
-from vubench.oracles.keys import keys_of, places_of
 from vubench.oracles.primals import combined
 from vubench.proof.evidence import padded
 from vubench.solvers.call import Call
@@ -18,14 +18,17 @@ _MOST_NAMED = 10
 
 
 def add_cuts(
-    result: OptimizeResult, store: CutStore, domain: Domain, cuts: Table, call: Call
+    result: OptimizeResult,
+    store: CutStore,
+    domain: Domain,
+    call: Call,
+    cuts: Table,
+    weights: Array | None,
 ) -> None:
-    """`cuts` are those that the run has learned."""
+    """`cuts` are those that the run has learned, with their `weights` in its proof."""
     rows, origin = domain.rows, Origin(store.best.x.copy()) if store.size else None
-    if origin and cuts.size and (proof := result.proof) is not None:
-        places = places_of(keys_of(proof.slopes, proof.terms), keys_of(cuts.matrix, cuts.terms))
-        weights = np.bincount(places, proof.weights, cuts.size).astype(float)
-        origin = Origin(origin.x, weights, proof.multipliers.copy())
+    if origin and weights is not None:
+        origin = Origin(origin.x, weights, result.proof.multipliers.copy())
     own = rows.chosen(np.arange(rows.size)) if rows.size else None
     result["cuts"] = as_cuts(cuts, own, call.terms, origin)
     refuted = store.given.refuted

@@ -36,11 +36,18 @@ class DualAscent:
         self._stiffness = 0.0  # H times the last penalty, where the next subproblem takes up
 
     def solve(
-        self, problem: Problem, H: Array, weights: Array, tolerance: float, most: float = math.inf
+        self,
+        problem: Problem,
+        H: Array,
+        weights: Array,
+        tolerance: float,
+        most: float = math.inf,
+        rough: bool = True,
     ) -> tuple[Array, Array, bool]:
         """The step, the multipliers, and whether the gap has closed. H is a diagonal.
 
-        If another solver can take over, it visits at `most` so many nonzeros.
+        If another solver can take over, it visits at `most` so many nonzeros. After much work it
+        accepts a `rough` step, if it may.
         """
         rows = problem.rows
         visited = rows.data.size + 4 * weights.size + H.size
@@ -61,7 +68,7 @@ class DualAscent:
                     best, best_d = upper, step
                 if lower > dual:
                     dual, best_weights = lower, multipliers
-            accuracy = _ACCURACY if spent < sweeps else _ROUGH
+            accuracy = _ROUGH if rough and spent >= sweeps else _ACCURACY
             if best - dual <= max(-accuracy * dual, _NEGLIGIBLE_GAP * tolerance):
                 return best_d, best_weights, True
             if spent:  # where plain sweeps fail, their d is far off

@@ -20,6 +20,7 @@ _SMALL = 150  # variables, up to which that of order n is cheap
 _ITERATIONS = 12  # that the interior-point method usually takes
 _DENSE = 50  # operations of LAPACK that take as long as one visit
 _CHEAP = 2e7  # work, below which dual ascent is not tried first
+_DEAR = 2e9  # and above which a rough step of dual ascent is better than waiting
 _LEAST_TRUST = 1 / 16
 _MOST_ROUNDS = 8  # of adding cuts to the working set
 _ENOUGH = 0.9  # the share of its fall that must remain on all the cuts
@@ -40,7 +41,9 @@ class Solver:
         if H.size <= LARGEST_FACTORED or _work(problem)[0] <= _CHEAP:
             return *_interior(problem, H, B, expected, tolerance), True
         work = _work(restricted(problem, working_set(problem, 0 * H, last))[0])[0]
-        d, weights, solved = self._ascent.solve(problem, H, last, tolerance, self._trust * work)
+        d, weights, solved = self._ascent.solve(
+            problem, H, last, tolerance, self._trust * work, work > _DEAR
+        )
         self._trust = min(max(self._trust * (2 if solved else 0.5), _LEAST_TRUST), 1.0)
         self._exact = False
         chosen, starts = working_set(problem, d, weights), problem.starts
