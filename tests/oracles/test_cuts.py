@@ -47,6 +47,7 @@ def test_the_rows_of_a_term_go_with_its_last_cut():
 def test_pickles(form):
     cuts = four(form)
     assert pickle.loads(pickle.dumps(cuts)) == cuts == four() != four(primals=None)
+    np.testing.assert_equal({"cuts": cuts}, {"cuts": four()})
     with pytest.raises(ValueError, match="format 2"):
         Cuts.__new__(Cuts).__setstate__(cuts.__getstate__() | {"version": 2})
 
@@ -107,5 +108,6 @@ def test_a_sum_gathers_what_its_terms_add():
     assert Sum([plain, further, plain, further]).evaluate([1, 1])[3].terms.tolist() == [1, 3]
     answer = Sum([plain, guard, lambda x: (np.nan, x), guard, broken])([1, 1])
     assert answer.terms.tolist() == [1, 3] and tuple(answer) == (np.inf, answer)
+    assert Sum([further, guard])([1, 1])[1] == Infeasible([1, 0], 0, terms=1)
     with pytest.raises(ValueError, match="the further cuts of term 1 name other terms"):
         Sum([plain, lambda x: (1.0, x, Cuts([1, 1], 0, terms=5))])([1, 1])

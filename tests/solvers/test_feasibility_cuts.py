@@ -82,6 +82,8 @@ def test_the_rows_travel_with_the_cuts(kind):
     # A node whose bounds miss the domain costs no call.
     empty = minimize(p.oracle(kind), p.outside, cuts=cuts, bounds=Bounds(p.c - 1e-3, p.c + 1e-3))
     assert (empty.status, empty.nfev, empty.fun) == ("infeasible", 0, np.inf)
+    m = vubench.Minimizer(p.c, terms=kind == "sum", cuts=cuts, bounds=Bounds(p.c, p.c))
+    assert m.ask() is None and m.result.status == "infeasible"
 
 
 @both
@@ -117,11 +119,16 @@ def test_in_checkpoints_and_in_ask_and_tell(kind, stop, tmp_path):
             "rows [0] of the constraints",
         ),
         (lambda x: Infeasible([0, 0], -1), {}, "rows [0] of result"),
+        (
+            lambda x: Infeasible([1, 0], 1) if x[0] > 1 else Infeasible([-1, 0], -1 - 1e-7),
+            {},
+            "rows [0, 1]",
+        ),
     ],
 )
 def test_an_empty_domain(oracle, limits, conflict):
     result = minimize(oracle, [1, 1], **limits)
-    assert (result.status, result.success) == ("infeasible", False)
+    assert (result.status, result.success) == ("infeasible", False) and result.nfev <= 5
     assert "domain is empty" in result.message and conflict in result.message
 
 

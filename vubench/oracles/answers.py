@@ -40,6 +40,8 @@ class TermsAndCuts(NamedTuple):
     cuts: Cuts
 
     def total(self) -> tuple[Any, ...]:
+        if self.cuts.feasibility is not None and (self.values == math.inf).any():
+            return tuple(self.cuts.feasibility)
         return Terms(*self[:3]).total()
 
 

@@ -218,6 +218,12 @@ class Cuts(_Held):
             rows = rows.chosen(np.flatnonzero(~np.isin(rows.terms, gone)))
         return as_cuts(table, rows, self._by_terms, self._origin and Origin(self._origin.x))
 
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        """To NumPy they are one object. It would otherwise index them without end."""
+        holder = np.empty((), object)
+        holder.fill(self)
+        return holder
+
     def __eq__(self, other: object) -> bool:
         same = isinstance(other, Cuts) and self.feasibility == other.feasibility
         return same and super().__eq__(other)

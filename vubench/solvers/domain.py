@@ -37,6 +37,8 @@ class Domain:
         self.rows = no_cuts(limits.n)
         self._keeps_rows = keeps_rows
         self._refusals = 0  # of points that lie on the rows
+        self._conflict: InputError | None = None  # of the rows, if they had to be loosened
+        self._tries = 0  # of points that satisfy only the loosened rows
 
     @property
     def constraints(self) -> int:
@@ -73,6 +75,9 @@ class Domain:
 
     def add(self, rows: Table, at: Answer, store: Store) -> Stop | None:
         """Take in rows that came with this answer. Returns the end, if no point is left."""
+        self._tries += self._conflict is not None and not store.size
+        if self._conflict is not None and self._tries == len(_SLACKS):
+            return self._verdict(self._conflict)
         rows = _without_noise(rows, at.x)
         if (points := _finite_points(store, at)).size:
             sides = np.maximum(rows.numbers, (rows.matrix @ points.T).max(axis=1))
@@ -81,10 +86,8 @@ class Domain:
             self._refusals = min(self._refusals + 1, len(_MARGINS) - 1)
         both = joined([self.rows, rows])
         keys = keys_of(both.matrix, 0 * both.terms)
-        tightest, firsts = (
-            highest_of_keys(keys, -both.numbers),
-            highest_of_keys(keys, 0 * both.numbers),
-        )
+        tightest = highest_of_keys(keys, -both.numbers)
+        firsts = highest_of_keys(keys, 0 * both.numbers)
         places = tightest[keys[tightest].argsort()][keys[firsts].argsort().argsort()]
         if not refused and np.array_equal(places, np.arange(self.rows.size)):
             return None
@@ -102,8 +105,12 @@ class Domain:
                 self.feasible = FeasibleSet(near.size, box, rows, self._with(held), near)
             except InputError as error:
                 failure = error
+                self._conflict = error if shift == 0 else self._conflict
             else:
                 return None
+        return self._verdict(failure)
+
+    def _verdict(self, failure: InputError) -> Stop:
         if not isinstance(failure, EmptySet):
             return Stop(Status.STALLED, f"With the feasibility cuts, {failure}.")
         theirs, cuts = np.split(failure.rows, [failure.rows.searchsorted(self.constraints)])

@@ -104,9 +104,8 @@ class Driver:
                 self._take(answer)
 
     def save(self, answer: Answer) -> None:
-        if self._checkpoint is not None and (
-            answer.f < math.inf or self.store.size or answer.is_explained
-        ):
+        useful = answer.f < math.inf or (answer.is_explained and self._call.keeps_rows)
+        if self._checkpoint is not None and (useful or self.store.size):
             self._checkpoint.save(answer, anew=0 < self.known == self.store.calls)
 
     def resume(self, saved: Iterable[Answer], known: int, *, silent: bool = False) -> None:

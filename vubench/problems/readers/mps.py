@@ -56,7 +56,7 @@ def sections(path: Any) -> Iterator[tuple[Record, list[Record]]]:
     """Each header before ENDATA, with its records."""
     header, records, line = None, list[Record](), 0
     for line, text in enumerate(instance_text(path).rstrip().split("\n"), 1):
-        if not (words := text.split()) or (words[0].startswith("*") and text[0] == "*"):
+        if not (words := text.split()) or text.startswith("*"):
             continue
         record = Record(path, line, words, not text[0].isspace())
         if not record.is_header:

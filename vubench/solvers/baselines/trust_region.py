@@ -85,10 +85,8 @@ def _master(run: Run, center: Answer, radius: float, expected: float) -> _Step:
     sizes = 1 + abs(f) + np.abs(cuts.values) + abs(cuts.slopes) @ np.abs(x)
     if (-errors > store.allowance(sizes, run.tolerance(f))).any():
         raise Stop(Status.NONCONVEX)
-    errors, limits = (
-        np.maximum(errors, 0.0),
-        Limits(*feasible.given_box, *(feasible.given or ())[:3]),
-    )
+    errors = np.maximum(errors, 0.0)
+    limits = Limits(*feasible.given_box, *(feasible.given or ())[:3])
     box = {
         "lower": np.maximum(limits.lower, x - radius),
         "upper": np.minimum(limits.upper, x + radius),
@@ -100,10 +98,8 @@ def _master(run: Run, center: Answer, radius: float, expected: float) -> _Step:
     tops = np.full(values.size, -np.inf)
     np.maximum.at(tops, cuts.terms, cuts.slopes @ d - errors)
     proof = as_proof(cuts, weights.cuts, weights.rows)
-    slope, epsilon = (
-        aggregate(proof.slopes, proof.weights, limits.A, weights.rows)[0],
-        float(weights.cuts @ errors),
-    )
+    slope = aggregate(proof.slopes, proof.weights, limits.A, weights.rows)[0]
+    epsilon = float(weights.cuts @ errors)
     if limits.A is not None:
         rooms = np.where(weights.rows > 0, limits.row_upper, limits.row_lower) - limits.A @ x
         epsilon += float(weights.rows @ np.where(weights.rows != 0, rooms, 0.0))

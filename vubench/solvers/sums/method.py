@@ -19,10 +19,9 @@ from vubench.solvers.sums.model import Model
 from vubench.solvers.sums.rows import as_matrix
 from vubench.solvers.sums.subproblem import Step, Subproblem
 
-# The first step predicts a fall of at most this many times |f|, and changes no variable by more
-_FIRST_FALL = 4.0
-_FIRST_REACH = 0.3  # than this share of 1 + max |x|.
-_BLIND_REACH = 5.0  # the change if f = 0, which gives no scale
+_FIRST_FALL = 4.0  # times |f|: the most that the first step predicts
+_FIRST_REACH = 0.3  # times 1 + max |x|: the most by which it changes a variable
+_BLIND_REACH = 5.0  # in place of both if f = 0, which gives no scale
 _SERIOUS = 0.05  # the share of the predicted fall that moves the centre
 _MOST_CHANGE = 10.0  # of μ in one step
 _SERIOUS_STREAK = 4  # so many serious steps in a row with one μ halve it
