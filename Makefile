@@ -14,7 +14,8 @@ test: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
-	$(BIN)/pytest -n auto
+	@# Each core has a worker already, so threads of BLAS would only get in each other's way.
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 # The README's examples, with the oldest versions that pyproject.toml allows. They have wheels for
 # Python 3.11. vubench is installed as a user would install it, not in place.
