@@ -1,4 +1,4 @@
-"""Seeded sums of the kinds that people decompose. The method for sums was tuned on these alone."""
+"""Seeded sums of the kinds that people decompose. The method for sums was tuned on these."""
 
 from collections.abc import Callable
 from functools import partial
