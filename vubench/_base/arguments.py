@@ -54,3 +54,9 @@ def as_count(name: str, value: Any, *, least: int = 1) -> int:
         if number.is_integer() and number >= least:
             return int(number)
     raise InputError(f"{name} must be a whole number that is at least {least}, not {value!r}")
+
+
+def as_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    return bool(value)

@@ -1,9 +1,11 @@
-"""Printing any text to a stream whose encoding lacks some of its characters."""
+"""The standard streams: printing any text to them, and keeping a worker's pipes clear of them."""
 
 import codecs
 import contextlib
+import os
 import sys
 import unicodedata
+from typing import BinaryIO
 
 _HANDLER = "vubench-spell"
 _SIGNS = {
@@ -11,6 +13,20 @@ _SIGNS = {
     "±": "+/-", "→": "->", "∞": "inf", "√": "sqrt", "‖": "||", "⌊": "floor(", "⌋": ")", "∂": "d",
     "∇": "grad ", "∈": "in", "’": "'", "“": '"', "”": '"', "─": "-", "━": "=", "│": "|", "█": "#",
 }  # fmt: skip
+
+
+def take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Standard input and output, moved out of the way of users' code that reads or prints."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return requests, replies
+
+
+def flush_output() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            stream.flush()
 
 
 def tolerate_any_text() -> None:

@@ -15,12 +15,6 @@ def as_size(name: str, value: Any, least: int, most: int) -> int:
     return as_count(name, value, least=least)
 
 
-def as_flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be true or false, not {value!r}")
-    return bool(value)
-
-
 def random_state(seed: Any) -> np.random.RandomState:
     """NumPy's legacy generator: its stream is frozen, so a seed means one problem for good."""
     return np.random.RandomState(as_size("seed", seed, 0, 2**32 - 1))

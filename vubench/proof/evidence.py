@@ -36,6 +36,10 @@ def padded(proof: Proof, rows: int) -> Proof:
     return replace(proof, multipliers=np.append(proof.multipliers, np.zeros(missing)))
 
 
+def limits_of(feasible: FeasibleSet) -> Limits:
+    return Limits(*feasible.given_box, *(feasible.given or ())[:3])
+
+
 class Evidence:
     """The cuts that a store holds now, with the given ones. They are by term if all seem convex.
 
@@ -50,7 +54,7 @@ class Evidence:
         self, store: CutStore, feasible: FeasibleSet, tol: float, given: bool = True
     ) -> None:
         self.store, self.feasible, self.best = store, feasible, store.best
-        self.limits = Limits(*feasible.given_box, *(feasible.given or ())[:3])
+        self.limits = limits_of(feasible)
         self.sides = 0  # the finite ones, of all the limits
         if not feasible.is_everything:
             self.sides = int(np.isfinite(np.hstack([*self.limits[:2], *self.limits[3:]])).sum())

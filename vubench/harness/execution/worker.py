@@ -4,13 +4,12 @@ import contextlib
 import faulthandler
 import os
 import signal
-import sys
 from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 
-from vubench._base.console import tolerate_any_text
+from vubench._base.console import flush_output, take_pipes, tolerate_any_text
 from vubench._base.system import own_megabytes, peak_megabytes
 from vubench.harness.execution.protocol import (
     Clock,
@@ -32,11 +31,7 @@ _exit = os._exit
 
 class _Server:
     def __init__(self) -> None:
-        # The pipes move out of the way of a solver that prints or reads.
-        self._requests = os.fdopen(os.dup(0), "rb")
-        self._replies = os.fdopen(os.dup(1), "wb")
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        os.dup2(2, 1)
+        self._requests, self._replies = take_pipes()
         tolerate_any_text()
         self._pid = os.getpid()
         self._warm = self._capped = False
@@ -91,9 +86,7 @@ class _Server:
     def _send(self, message: Message) -> None:
         if os.getpid() != self._pid:  # a fork of a solver's has found its way here
             _exit(0)
-        for stream in (sys.stdout, sys.stderr):
-            with contextlib.suppress(OSError, ValueError, AttributeError):
-                stream.flush()
+        flush_output()
         self._replies.write(encode(message))
         self._replies.flush()
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from vubench._base.console import flush_output, take_pipes
 from vubench._base.errors import InputError
 from vubench._base.types import Array
 
@@ -97,9 +98,7 @@ def reply(token: str, request: bytes) -> bytes:
                 answers.append(pickle.dumps(_SHARES[token].answer(i, x), pickle.HIGHEST_PROTOCOL))
     except BaseException as error:
         answers.append(Failure.of(error))
-    for stream in (sys.stdout, sys.stderr):
-        with contextlib.suppress(OSError, ValueError, AttributeError):
-            stream.flush()
+    flush_output()
     return pickle.dumps(answers, pickle.HIGHEST_PROTOCOL)
 
 
@@ -108,11 +107,9 @@ def forget(token: str) -> None:
 
 
 def main() -> None:
-    """Reply to the requests on standard input. The pipes make way for terms that print."""
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    nothing = os.open(os.devnull, os.O_RDWR)
-    os.dup2(nothing, 0)
-    os.dup2(2, 1)
+    """Reply to the requests on standard input."""
+    requests, replies = take_pipes()
+    nothing = os.open(os.devnull, os.O_WRONLY)
     if hasattr(os, "register_at_fork"):  # a child with the pipe would hide this process's death
         os.register_at_fork(after_in_child=lambda: os.dup2(nothing, replies.fileno()))
     with contextlib.suppress(EOFError, BrokenPipeError):

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from vubench._base.arguments import as_flag
 from vubench._base.types import Array
 from vubench.problems._catalogue import Facts, from_file
-from vubench.problems._parameters import as_flag, as_size
+from vubench.problems._parameters import as_size
 from vubench.problems.applications.knapsack import best_load
 from vubench.problems.applications.separable import SeparableDual
 from vubench.problems.readers.or_library import read_assignments

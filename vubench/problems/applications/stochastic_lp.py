@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from vubench._base.arguments import as_flag
 from vubench._base.errors import InputError
 from vubench._base.types import Array
 from vubench.oracles.cuts import Infeasible
 from vubench.oracles.sums import Sum
 from vubench.problems._catalogue import Facts, from_file
-from vubench.problems._parameters import as_flag, as_size, random_state
+from vubench.problems._parameters import as_size, random_state
 from vubench.problems.readers.mps import OBJECTIVE
 from vubench.problems.readers.smps import (
     LOWER,

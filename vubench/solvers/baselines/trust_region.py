@@ -14,7 +14,8 @@ from vubench._base.status import Status, Stop
 from vubench._base.types import Array
 from vubench.oracles.answers import Answer
 from vubench.oracles.cut_table import CutTable
-from vubench.proof.bound import Errors, Limits, aggregate, heights
+from vubench.proof.bound import Errors, aggregate, heights
+from vubench.proof.evidence import limits_of
 from vubench.proof.learned import recovered
 from vubench.proof.master import solve_master
 from vubench.proof.refinement import as_proof
@@ -86,7 +87,7 @@ def _master(run: Run, center: Answer, radius: float, expected: float) -> _Step:
     if (-errors > store.allowance(sizes, run.tolerance(f))).any():
         raise Stop(Status.NONCONVEX)
     errors = np.maximum(errors, 0.0)
-    limits = Limits(*feasible.given_box, *(feasible.given or ())[:3])
+    limits = limits_of(feasible)
     box = {
         "lower": np.maximum(limits.lower, x - radius),
         "upper": np.minimum(limits.upper, x + radius),

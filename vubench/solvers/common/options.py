@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vubench._base.arguments import as_count, as_number
+from vubench._base.arguments import as_count, as_flag, as_number
 from vubench._base.errors import InputError, resolve_name
 
 
@@ -30,8 +30,7 @@ def check_choice(options: Any, name: str, valid: Iterable[str]) -> None:
 
 def check_flags(options: Any, *names: str) -> None:
     for name in names:
-        if not isinstance(getattr(options, name), bool | np.bool_):
-            raise InputError(f"{name} must be true or false, not {getattr(options, name)!r}")
+        as_flag(name, getattr(options, name))
 
 
 def check_max_cuts(options: Any) -> None:

@@ -46,8 +46,10 @@ class Solver:
         )
         self._trust = min(max(self._trust * (2 if solved else 0.5), _LEAST_TRUST), 1.0)
         self._exact = False
+        if solved:
+            return d, weights, solved
         chosen, starts = working_set(problem, d, weights), problem.starts
-        for _ in range(0 if solved else _MOST_ROUNDS):
+        for _ in range(_MOST_ROUNDS):
             part, rows = restricted(problem, chosen)
             if _work(part)[0] == math.inf:
                 break
